@@ -25,7 +25,6 @@
 
 #include "kernel/quicksort_partition.h"
 #include "kernel/quicksort_paths.h"
-#include "kernel/quicksort_scalar.h"
 #include "kernel/quicksort_target.h"
 #include "kernel/sorting_network.h"
 
@@ -65,7 +64,6 @@ class Quicksort {
  public:
   // Larger ranges are partitioned.
   static constexpr size_t kLargestWindow = kWindows.back().size;
-  static_assert(kLargestWindow >= 4 * kBlockWords<Lanes>);
 
   VOLCANO_TARGET static void sort(std::span<uint64_t> words, unsigned depthLimit) {
     if (words.size() <= kLargestWindow) return sortPadded(words);
@@ -143,7 +141,7 @@ class Quicksort {
       --depthLimit;
 
       const uint64_t pivot = std::min(choosePivot(words, size), highest - 1);
-      const size_t small = partition<Lanes>(words, size, pivot);
+      const size_t small = partition<Lanes, kLargestWindow>(words, size, pivot);
       sortRange(words, small, lowest, pivot, depthLimit);
       words += small;
       size -= small;

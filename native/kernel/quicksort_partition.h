@@ -8,7 +8,7 @@
 //     | <= pivot | room |        unread        | room | > pivot |
 //                ^ left ^ readLeft   readRight ^      ^ right
 //
-// `Lanes` supplies, beside Vector, kCount, load and store:
+// `Lanes` supplies, beside Vector, kCount, load and store (with one lane, only `above`):
 //   kBlockRows               the vectors read for each choice of an end
 //   splat(pivot)             the pivot in the form that `above` wants
 //   above(vector, pivot)     a bit for each lane that is greater than the pivot
@@ -75,15 +75,13 @@ VOLCANO_INLINE void copyWords(uint64_t* to, const uint64_t* from) {
   for (size_t i = 0; i < kWords; i += Lanes::kCount) Lanes::store(to + i, Lanes::load(from + i));
 }
 
-template <class Lanes>
-inline constexpr size_t kBlockWords = Lanes::kBlockRows * Lanes::kCount;
-
 // Moves the words that are at most `pivot` before the others and returns how many they are.
-// Requires size >= 4 * kBlockWords<Lanes>.
-template <class Lanes>
+// Requires size >= kMinimumSize, which is there to be checked against the blocks set aside.
+template <class Lanes, size_t kMinimumSize>
 VOLCANO_TARGET size_t partition(uint64_t* words, size_t size, uint64_t pivot) {
   constexpr size_t kCount = Lanes::kCount;
-  constexpr size_t kBlock = kBlockWords<Lanes>;
+  constexpr size_t kBlock = Lanes::kBlockRows * kCount;
+  static_assert(kMinimumSize >= 4 * kBlock);
 
   alignas(64) uint64_t aside[4 * kBlock];
   uint64_t* readLeft = words + 2 * kBlock;
@@ -93,10 +91,8 @@ VOLCANO_TARGET size_t partition(uint64_t* words, size_t size, uint64_t pivot) {
   Ends<Lanes> ends(words, words + size, pivot);
 
   // The words that do not fill a block go first, while there is certainly room for them.
-  if constexpr (kCount > 1) {
-    ends.write(Lanes::load(readLeft), size % kCount);
-    readLeft += size % kCount;
-  }
+  ends.write(Lanes::load(readLeft), size % kCount);
+  readLeft += size % kCount;
   for (size_t rows = size % kBlock / kCount; rows > 0; --rows) {
     ends.write(Lanes::load(readLeft));
     readLeft += kCount;
@@ -125,6 +121,26 @@ VOLCANO_TARGET size_t partition(uint64_t* words, size_t size, uint64_t pivot) {
 #pragma GCC unroll 8
   for (size_t i = 0; i < 4 * kBlock; i += kCount) ends.write(Lanes::load(aside + i));
   return static_cast<size_t>(ends.left() - words);
+}
+
+// With one lane, Lomuto's scheme is faster: it needs no room and so no choice of an end. The first
+// word is lifted out, and the hole that it leaves trails the scan.
+template <class Lanes, size_t kMinimumSize>
+  requires(Lanes::kCount == 1)
+VOLCANO_TARGET size_t partition(uint64_t* words, size_t size, uint64_t pivot) {
+  static_assert(kMinimumSize > 0);
+  const uint64_t first = words[0];
+  size_t small = 0;
+#pragma GCC unroll 4
+  for (size_t i = 1; i < size; ++i) {
+    const uint64_t word = words[i];
+    words[i - 1] = words[small];
+    words[small] = word;
+    small += 1 - Lanes::above(word, pivot);
+  }
+  words[size - 1] = words[small];
+  words[small] = first;
+  return small + 1 - Lanes::above(first, pivot);
 }
 
 }  // namespace volcano::sorting

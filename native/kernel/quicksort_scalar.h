@@ -1,5 +1,5 @@
-// A machine word as a vector of one lane: the whole of the portable path, and the tiny inputs and
-// pivot samples of the others.
+// A machine word as a vector of one lane: the whole of the portable path, and the tiny inputs of
+// the others.
 #pragma once
 
 #include <cstddef>
@@ -13,7 +13,6 @@ struct ScalarLanes {
   using Vector = uint64_t;
   using WindowRows = std::index_sequence<4, 8, 12, 16, 20, 24, 32>;
   static constexpr size_t kCount = 1;
-  static constexpr size_t kBlockRows = 4;
 
   static Vector load(const uint64_t* from) { return *from; }
   static void store(uint64_t* to, Vector word) { *to = word; }
@@ -24,10 +23,7 @@ struct ScalarLanes {
     a = low;
   }
 
-  static Vector splat(uint64_t pivot) { return pivot; }
   static unsigned above(Vector word, Vector pivot) { return word > pivot ? 1 : 0; }
-  static ptrdiff_t countLanes(unsigned mask) { return mask; }
-  static Vector separate(Vector word, unsigned /*mask*/) { return word; }
 };
 
 }  // namespace volcano::sorting

@@ -16,8 +16,8 @@
 #endif
 
 // For functions that take rows of vectors by reference: the rows stay in registers only if the
-// whole network becomes one function. Unoptimised builds gain nothing and would compile slowly.
-#ifdef __OPTIMIZE__
+// whole network becomes one function. Builds without inlining (-O0) would only compile slowly.
+#ifndef __NO_INLINE__
 #define VOLCANO_INLINE VOLCANO_TARGET __attribute__((always_inline)) inline
 #else
 #define VOLCANO_INLINE VOLCANO_TARGET inline

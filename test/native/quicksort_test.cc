@@ -17,6 +17,7 @@
 
 #include "kernel/quicksort_algorithm.h"
 #include "kernel/quicksort_paths.h"
+#include "kernel/quicksort_scalar.h"
 
 namespace volcano {
 namespace {
@@ -196,7 +197,7 @@ Words defeatPivots(size_t size) {
     if (pivot >= kSignBit) {
       *std::ranges::find(rest, pivot) = input[pivot - kSignBit] = next++;
     } else {
-      rest = rest.subspan(sorting::partition<CountingLanes>(rest.data(), rest.size(), pivot));
+      rest = rest.subspan(sorting::partition<CountingLanes, 1>(rest.data(), rest.size(), pivot));
     }
   }
   return input;
@@ -229,9 +230,8 @@ int run(std::string_view name) {
     std::fputs("usage: quicksort_test portable|avx2|avx512\n", stderr);
     return EXIT_FAILURE;
   }
-  if (!supports(path->set) && !(kEmulated && path->set == InstructionSet::kAvx512)) {
-    return kUnsupported;
-  }
+  const bool emulated = kEmulated && path->set == InstructionSet::kAvx512;
+  if (!emulated && !supports(path->set)) return kUnsupported;
 
   Random random(kSeed);
   std::feclearexcept(FE_ALL_EXCEPT);
