@@ -1,0 +1,45 @@
+{
+  'variables': {
+    # scripts/build.js sets this to 1 for `npm test`.
+    'volcano_tests%': 0,
+  },
+  'target_defaults': {
+    'include_dirs': ['native'],
+    'cflags_cc!': ['-fno-exceptions', '-fno-rtti', '-std=gnu++17'],
+    # GCC 12 reports overlapping copies inside std::string's operator+ that cannot occur.
+    'cflags_cc': ['-std=gnu++20', '-fvisibility=hidden', '-fPIC', '-g1', '-Wno-restrict'],
+  },
+  'targets': [
+    {
+      'target_name': 'engine',
+      'type': 'static_library',
+      'sources': ['<!@(find native -name "*.cc" -not -path "native/binding/*")'],
+    },
+    {
+      'target_name': 'volcano',
+      'dependencies': ['engine'],
+      'sources': ['<!@(find native/binding -name "*.cc")'],
+      'include_dirs': ['<!(node -p "require(\'node-addon-api\').include_dir")'],
+      'defines': ['NAPI_CPP_EXCEPTIONS', 'NAPI_VERSION=8'],
+    },
+  ],
+  'conditions': [
+    ['volcano_tests==1', {
+      'targets': [
+        {
+          'target_name': 'buffer_test',
+          'type': 'executable',
+          'dependencies': ['engine'],
+          'sources': ['test/native/buffer_test.cc'],
+        },
+        {
+          'target_name': 'faults',
+          'type': 'shared_library',
+          'product_prefix': '',
+          'sources': ['test/native/faults.cc'],
+          'libraries': ['-ldl'],
+        },
+      ],
+    }],
+  ],
+}

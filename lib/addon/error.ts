@@ -1,0 +1,57 @@
+/** Stable: programs may switch on it. */
+export type ErrorCode =
+  | 'ABORTED'
+  | 'ADDON'
+  | 'BROKEN_PIPE'
+  | 'CLOSED'
+  | 'INPUT_CHANGED'
+  | 'INTERNAL'
+  | 'INVALID_ARGUMENT'
+  | 'INVALID_INPUT'
+  | 'INVALID_PLAN'
+  | 'IO'
+  | 'NO_SPACE'
+  | 'OUT_OF_MEMORY'
+  | 'WORKER_DIED';
+
+/** Every error that Volcano reports. */
+export class VolcanoError extends Error {
+  override readonly name = 'VolcanoError';
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+export function invalidArgument(message: string): VolcanoError {
+  return new VolcanoError('INVALID_ARGUMENT', message);
+}
+
+/** Throws unless `value` is a whole number within the bounds. */
+export function checkInteger(what: string, value: unknown, least: number, most: number): number {
+  if (typeof value === 'number' && Number.isInteger(value) && value >= least && value <= most) {
+    return value;
+  }
+  throw invalidArgument(`${what} must be a whole number from ${least} to ${most}, not ${value}`);
+}
+
+/** An error that the addon threw, which carries one of the codes. */
+export function fromAddon(error: unknown): VolcanoError {
+  if (error instanceof VolcanoError) return error;
+  const { code, message } = error as { code?: ErrorCode; message: string };
+  return new VolcanoError(code ?? 'INTERNAL', message);
+}
+
+/** An error from `node:fs`, in the words of the addon's. */
+export function fromSystem(error: unknown, action: string, subject: string): VolcanoError {
+  const { code, message } = error as NodeJS.ErrnoException;
+  const reason = /^\w+: ([^,]+)/.exec(message)?.[1] ?? message;
+  let advice = '';
+  if (code === 'ENOENT' || code === 'ENOTDIR') advice = '; check the path';
+  if (code === 'EACCES') advice = '; check its permissions';
+  return new VolcanoError('IO', `cannot ${action} ${subject}: ${reason}${advice}`, {
+    cause: error,
+  });
+}

@@ -1,0 +1,102 @@
+// The types of native/binding/. Whatever the addon throws has a `code`; see `fromAddon`.
+import type { ErrorCode } from './error.js';
+
+export type InstructionSet = 'portable' | 'avx2' | 'avx512';
+
+export interface Constants {
+  readonly pageBytes: number;
+  readonly batchRecords: number;
+  readonly maxRecordBytes: number;
+  readonly maxBudgetBytes: number;
+  readonly maxProcesses: number;
+  readonly gensortRecordBytes: number;
+  readonly gensortKeyBytes: number;
+  readonly errorCodes: readonly ErrorCode[];
+  /** Those that this processor has. */
+  readonly instructionSets: readonly InstructionSet[];
+  readonly waits: readonly { readonly name: string; readonly meaning: string }[];
+}
+
+export interface Counters {
+  readonly readBytes: number;
+  readonly writtenBytes: number;
+  readonly spilledBytes: number;
+  readonly spilledRuns: number;
+  /** Merges that wrote a run: all but the last level. */
+  readonly intermediateMerges: number;
+}
+
+export interface WaitCounts {
+  readonly name: string;
+  readonly acquisitions: number;
+  /** Acquisitions that had to wait. */
+  readonly contended: number;
+  readonly restarts: number;
+  readonly waitSeconds: number;
+  readonly holdSeconds: number;
+}
+
+export interface OrderSummary {
+  readonly records: number;
+  readonly checksum: string;
+  readonly duplicates: number;
+  readonly unordered: number;
+  readonly firstUnordered: number;
+}
+
+export interface JobResults {
+  readonly progress: Counters;
+  readonly peakBytes: number;
+  /** Of the threads that run operators, and of the I/O daemons. */
+  readonly waits: readonly WaitCounts[];
+  readonly daemonWaits: readonly WaitCounts[];
+  /** From a `generate` operator. */
+  readonly checksum?: string;
+  /** From a `validate` operator. */
+  readonly order?: { readonly total: OrderSummary; readonly shares: readonly OrderSummary[] };
+}
+
+export interface Segment {
+  /** For workers to inherit; undefined if the memory could not be made shareable. */
+  descriptor(): number | undefined;
+  /**
+   * Runs a job on threads of its own; `text` is the job as JSON. Resolves to undefined if it was
+   * cancelled. Unless it succeeds, the segment is closed and its workers must be ended.
+   */
+  run(job: object, text: string, channels: readonly number[]): Promise<JobResults | undefined>;
+  progress(): Counters | undefined;
+  cancel(): void;
+  close(): void;
+}
+
+export type FileTarget = { readonly name: string } & (
+  | { readonly path: string }
+  | { readonly descriptor: number }
+);
+
+export interface InputFacts {
+  readonly start: number;
+  readonly end: number;
+  readonly version: string;
+  /** Most of it is not in the kernel's cache. */
+  readonly cold: boolean;
+}
+
+export interface Addon {
+  readonly constants: Constants;
+  readonly Segment: new (options: {
+    budgetBytes: number;
+    pools: number;
+    hugePages: boolean;
+  }) => Segment;
+  /** Undefined unless it can be read by position. `consume` moves a descriptor to its end. */
+  inspectInput(target: FileTarget & { consume?: boolean }): InputFacts | undefined;
+  acceptsPositionedWrites(target: FileTarget): boolean;
+  /** The engine's end and the worker's. The caller closes both. */
+  openChannel(): [number, number];
+  /** Runs jobs as a worker, and returns when the engine has gone. */
+  serve(
+    options: { segment: number; channel: number; process: number; parent: number },
+    parse: (text: string) => unknown,
+  ): void;
+}

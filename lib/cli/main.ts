@@ -1,0 +1,88 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { invalidArgument, VolcanoError } from '../addon/error.js';
+import { type Option, parseArguments } from './arguments.js';
+import { type Command, formatColumns, formatHelp } from './command.js';
+import { print, printable, printError } from './terminal.js';
+
+interface Entry {
+  readonly summary: string;
+  /** Each command is loaded only when it runs. */
+  readonly load: () => Promise<{ command: Command }>;
+}
+
+const commands = new Map<string, Entry>([
+  ['sort', { summary: 'sort lines or fixed-width records', load: () => import('./sort.js') }],
+  ['gen', { summary: 'generate Sort Benchmark records', load: () => import('./gen.js') }],
+  ['validate', { summary: 'check their order and checksum', load: () => import('./validate.js') }],
+  ['bench', { summary: 'generate, sort, validate and report', load: () => import('./bench.js') }],
+]);
+
+const commonOptions: readonly Option[] = [
+  { long: 'help', help: 'show this help' },
+  { long: 'version', help: 'show the version' },
+];
+
+function overview(): string {
+  const rows = [...commands].map(([name, { summary }]): [string, string] => [name, summary]);
+  return `Usage: volcano COMMAND [OPTION]... [FILE]...
+
+Commands:
+${formatColumns(rows)}
+Examples:
+  volcano sort words.txt -o sorted.txt
+  volcano sort --help
+`;
+}
+
+function version(): string {
+  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+  return `volcano ${(JSON.parse(manifest) as { version: string }).version}\n`;
+}
+
+async function dispatch([name, ...words]: readonly string[], signal: AbortSignal): Promise<number> {
+  if (name === '--help' || name === '-h' || name === '--version') {
+    print(name === '--version' ? version() : overview());
+    return 0;
+  }
+  const entry = commands.get(name ?? '');
+  if (name === undefined || !entry) {
+    const problem = name === undefined ? 'no command' : `unknown command '${name}'`;
+    throw invalidArgument(`${problem}; use one of ${[...commands.keys()].join(', ')}, or --help`);
+  }
+  const { command } = await entry.load();
+  const options = [...command.options, ...commonOptions];
+  const args = parseArguments(name, options, words);
+  if (!args.has('help') && !args.has('version')) return command.run(args, signal);
+  print(args.has('help') ? formatHelp(name, { ...command, options }) : version());
+  return 0;
+}
+
+/** Ends as the signal would have ended the process, which is how a shell knows to stop a script. */
+function dieOf(signal: NodeJS.Signals): void {
+  // Taking away the last listener restores the default action, even of an ignored SIGPIPE.
+  process.on(signal, () => {}).removeAllListeners(signal);
+  process.kill(process.pid, signal);
+}
+
+const interruption = new AbortController();
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+  // Once only: a second signal ends the process without waiting for the job to stop.
+  process.once(signal, () => interruption.abort(signal));
+}
+
+try {
+  process.exitCode = await dispatch(process.argv.slice(2), interruption.signal);
+} catch (error) {
+  process.exitCode = 2;
+  if (interruption.signal.aborted) {
+    printError(`volcano: interrupted by ${interruption.signal.reason}\n`);
+  } else if (!(error instanceof VolcanoError)) {
+    printError(`volcano: internal error: ${(error as Error).stack}\n`);
+  } else if (error.code === 'BROKEN_PIPE') {
+    dieOf('SIGPIPE');
+  } else {
+    printError(`volcano: ${printable(error.message)}\n`);
+  }
+}
+if (interruption.signal.aborted) dieOf(interruption.signal.reason);

@@ -1,0 +1,42 @@
+import { formatBytes } from '../profile/text.js';
+import type { Progress } from '../runtime/executor.js';
+import { printError } from './terminal.js';
+
+const cells = 24;
+
+function describe(progress: Progress, seconds: number): string {
+  const { fraction, readBytes, writtenBytes, spilledBytes } = progress;
+  const parts = [
+    writtenBytes > 0 ? `${formatBytes(writtenBytes)} written` : `${formatBytes(readBytes)} read`,
+    ...(spilledBytes > 0 ? [`${formatBytes(spilledBytes)} spilled`] : []),
+    `${seconds.toFixed(0)} s`,
+  ].join(', ');
+  if (fraction === undefined) return parts;
+  const bar = '#'.repeat(Math.floor(fraction * cells)).padEnd(cells, '.');
+  return `[${bar}] ${String(Math.floor(fraction * 100)).padStart(3)}%  ${parts}`;
+}
+
+/** One line on standard error, redrawn in place and erased at the end. */
+export class ProgressBar {
+  readonly #start = Date.now();
+  readonly #quietSeconds: number;
+  #width = 0;
+
+  /** A job that ends within `quietSeconds` shows no bar. */
+  constructor(quietSeconds: number) {
+    this.#quietSeconds = quietSeconds;
+  }
+
+  update(progress: Progress): void {
+    const seconds = (Date.now() - this.#start) / 1000;
+    if (seconds < this.#quietSeconds) return;
+    const line = describe(progress, seconds);
+    printError(`\r${line.padEnd(this.#width)}`);
+    this.#width = line.length;
+  }
+
+  erase(): void {
+    if (this.#width > 0) printError(`\r${' '.repeat(this.#width)}\r`);
+    this.#width = 0;
+  }
+}

@@ -1,0 +1,91 @@
+// What every command that runs a plan has in common: its options, its engine, its progress bar.
+import { fstatSync } from 'node:fs';
+import { invalidArgument } from '../addon/error.js';
+import type { LogicalNode } from '../plan/logical.js';
+import { formatStats } from '../profile/text.js';
+import { Executor, type Outcome } from '../runtime/executor.js';
+import { resolveResources } from '../runtime/options.js';
+import { type Arguments, type Option, parseCount } from './arguments.js';
+import { ProgressBar } from './progress-bar.js';
+import { printError } from './terminal.js';
+
+export const planOptions: readonly Option[] = [
+  { short: 'S', long: 'memory', value: 'SIZE', help: 'budget of all processes: 512M, 4G, 50%' },
+  { long: 'parallel', value: 'N', help: 'processes that work on the job' },
+  {
+    short: 'T',
+    long: 'temporary-directory',
+    value: 'PATH',
+    help: 'spill folder; repeat to stripe',
+  },
+  { long: 'set', value: 'NAME=VALUE', help: 'change a tuning setting' },
+  { long: 'stats', help: 'print a summary on standard error' },
+  { long: 'progress', help: 'show a progress bar; the default for long jobs on a terminal' },
+  { long: 'no-progress', help: 'show none' },
+];
+
+export const outputOptions: readonly Option[] = [
+  { long: 'no-sync', help: 'do not wait until the output is on the disk' },
+  { long: 'force', help: 'allow the output to overwrite a block device' },
+];
+
+function parseSetting(text: string): [string, string] {
+  const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (name && value !== undefined) return [name, value];
+  throw invalidArgument(`--set takes NAME=VALUE, not '${text}'`);
+}
+
+async function isTerminal(descriptor: number): Promise<boolean> {
+  // The first test spares most scripts the loading of the module.
+  return fstatSync(descriptor).isCharacterDevice() && (await import('node:tty')).isatty(descriptor);
+}
+
+/** Draws on a terminal only where it cannot garble what is typed or printed there. */
+async function wantsProgress(node: LogicalNode, output: string | undefined): Promise<boolean> {
+  const reads = 'input' in node ? node.input : node;
+  const readsKeyboard = reads.op === 'read' && reads.paths.includes('-') && (await isTerminal(0));
+  // A pipe may well end at the same terminal.
+  const mayPrint = output === '-' && !fstatSync(1).isFile();
+  return !readsKeyboard && !mayPrint && (await isTerminal(2));
+}
+
+async function progressBar(
+  args: Arguments,
+  node: LogicalNode,
+  output: string | undefined,
+): Promise<ProgressBar | undefined> {
+  const asked = args.given.findLast(({ name }) => name.endsWith('progress'))?.name;
+  if (asked) return asked === 'progress' ? new ProgressBar(0) : undefined;
+  return (await wantsProgress(node, output)) ? new ProgressBar(0.5) : undefined;
+}
+
+/** Runs one plan on an engine of its own. `output` is a path, or `-`. */
+export async function runPlan(
+  args: Arguments,
+  signal: AbortSignal,
+  node: LogicalNode,
+  output?: string,
+): Promise<Outcome> {
+  const parallel = args.last('parallel');
+  const executor = new Executor(
+    resolveResources({
+      memory: args.last('memory'),
+      parallel: parallel === undefined ? undefined : parseCount('--parallel', parallel),
+      spill: args.all('temporary-directory'),
+      settings: Object.fromEntries(args.all('set').map(parseSetting)),
+    }),
+  );
+  const bar = await progressBar(args, node, output);
+  const destination =
+    output === undefined
+      ? undefined
+      : { path: output, sync: !args.has('no-sync'), force: args.has('force') };
+  const outcome = await executor
+    .execute(node, destination, { signal, onProgress: bar?.update.bind(bar) })
+    .finally(() => {
+      bar?.erase();
+      return executor.close();
+    });
+  if (args.has('stats')) printError(formatStats(outcome));
+  return outcome;
+}

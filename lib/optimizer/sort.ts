@@ -1,0 +1,100 @@
+// The plan of a sort:
+//
+//   merge                  each process merges one key range of all the runs
+//   └ runRanges
+//     └ exchange           broadcasts the runs' descriptors
+//       └ sortRuns         each process sorts what it has read
+//         └ attachKey      unless the key's bytes are in order as they stand
+//           └ scan
+import { addon } from '../addon/load.js';
+import type { KeyField } from '../plan/keys.js';
+import type { RecordFormat } from '../plan/logical.js';
+import type { KeyLayout, Operator, SortRuns, Tuning } from '../plan/physical.js';
+import { clamp, KiB, type Resources, wholePages } from './resources.js';
+import { exchangeOf, type Source, spread } from './source.js';
+
+export interface SortGroups {
+  readonly processes: number;
+  /** All the processes, or one if the output is a stream. */
+  readonly mergers: number;
+}
+
+function layoutOf(keys: readonly KeyField[], format: RecordFormat): KeyLayout {
+  const [first] = keys;
+  if (!first) return { kind: 'record' };
+  let end = first.offset;
+  for (const key of keys) {
+    const isPlain = (key.type === 'bytes' || key.type === 'uint') && !key.littleEndian;
+    if (!isPlain || key.descending || key.offset !== end) return { kind: 'attached' };
+    end += key.length;
+  }
+  const length = end - first.offset;
+  if (format.kind === 'fixed' && length === format.recordSize) return { kind: 'record' };
+  return { kind: 'range', offset: first.offset, length };
+}
+
+/** What each process needs beside the sort, for the clusters that are on their way in or out. */
+function ioBytes(source: Source, key: KeyLayout, tuning: Tuning, processes: number): number {
+  const { pageBytes, batchRecords } = addon().constants;
+  const recordSize = source.format.kind === 'fixed' ? source.format.recordSize : 0;
+  let clusters = 1 + (tuning.writeBehind + 1);
+  if (key.kind === 'attached') clusters += 2;
+  if (source.kind === 'streams') clusters += 4;
+  else if (source.inputs.some((input) => input.direct)) clusters += tuning.readAhead;
+  const packets = processes * (batchRecords * 16 + 2 * pageBytes);
+  return clusters * (Math.max(tuning.clusterBytes, recordSize) + 3 * pageBytes) + packets;
+}
+
+export function planSort(
+  source: Source,
+  keys: readonly KeyField[],
+  { processes, mergers }: SortGroups,
+  resources: Resources,
+  tuning: Tuning,
+): { root: Operator; spillBytes: number } {
+  const { settings, budgetBytes } = resources;
+  const { format } = source;
+  const key = layoutOf(keys, format);
+  const memoryBytes = Math.max(
+    budgetBytes - processes * ioBytes(source, key, tuning, processes),
+    Math.floor(budgetBytes / 4),
+  );
+
+  // A sorted word for each record, and for a line also its address; 50 bytes is a guess at a line.
+  const keyBytes = key.kind === 'attached' ? keys.reduce((sum, { length }) => sum + length, 0) : 0;
+  const [recordBytes, indexBytes] = format.kind === 'fixed' ? [format.recordSize, 8] : [50, 24];
+  const records = (source.bytes ?? 0) / recordBytes;
+  const heldBytes = records * (recordBytes + keyBytes + indexBytes);
+  const runs = source.bytes === undefined ? 32 : (heldBytes / memoryBytes + 1) * processes;
+
+  // A merge holds two clusters of each run. They take a third of the memory, which leaves room for
+  // a last run that was never spilled, unless that would make them too small for a disk.
+  const fitting = wholePages(memoryBytes / 3 / (2 * runs * mergers));
+  const spillClusterBytes =
+    settings.spillClusterSize === 'auto'
+      ? clamp(fitting, 64 * KiB, tuning.clusterBytes)
+      : settings.spillClusterSize;
+  const fanIn =
+    settings.fanIn === 'auto'
+      ? clamp(Math.floor(memoryBytes / (2 * spillClusterBytes * mergers)), 2, 512)
+      : settings.fanIn;
+
+  let input = spread(source, processes, settings);
+  if (key.kind === 'attached') input = { op: 'attachKey', input, fields: keys };
+  const sorted: SortRuns = {
+    op: 'sortRuns',
+    input,
+    key,
+    memoryBytes,
+    spillClusterBytes,
+    fanIn,
+    mergers,
+  };
+  const producers = mergers === processes ? undefined : processes;
+  const shared =
+    processes === 1 ? sorted : exchangeOf(sorted, { kind: 'broadcast' }, producers, settings);
+  return {
+    root: { op: 'merge', key, input: { op: 'runRanges', input: shared } },
+    spillBytes: Math.ceil(records * (recordBytes + keyBytes)),
+  };
+}

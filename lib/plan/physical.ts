@@ -1,0 +1,128 @@
+// What the addon runs: operators and their arguments, as native/job/decode.cc reads them.
+import type { InstructionSet } from '../addon/surface.js';
+import type { KeyField } from './keys.js';
+import type { Generate, RecordFormat } from './logical.js';
+
+/** Where each record's normalised key lies. */
+export type KeyLayout =
+  | { readonly kind: 'record' | 'attached' }
+  | { readonly kind: 'range'; readonly offset: number; readonly length: number };
+
+interface InputBase {
+  readonly name: string;
+  /** Absolute. */
+  readonly path?: string;
+}
+
+/** Read by position, by any process. */
+export interface FileInput extends InputBase {
+  readonly standardInput?: boolean;
+  readonly start: number;
+  readonly end: number;
+  readonly version: string;
+  readonly direct: boolean;
+}
+
+/** Read from start to end by the calling process: `head`, then the path or descriptor, if any. */
+export interface StreamInput extends InputBase {
+  readonly descriptor?: number;
+  readonly head?: Uint8Array;
+}
+
+export type Scan = { readonly op: 'scan'; readonly format: RecordFormat } & (
+  | {
+      /** Members claim pieces as they go, or each reads one contiguous share. */
+      readonly mode: 'claim' | 'share';
+      readonly inputs: readonly FileInput[];
+    }
+  | { readonly mode: 'stream'; readonly inputs: readonly StreamInput[] }
+);
+
+export type Partition =
+  | { readonly kind: 'roundRobin' | 'clusters' | 'broadcast' }
+  | { readonly kind: 'hash'; readonly key: KeyLayout }
+  | {
+      readonly kind: 'range';
+      readonly key: KeyLayout;
+      /** The lowest normalised key of each consumer but the first. */
+      readonly splitters: readonly { readonly hex: string }[];
+    };
+
+export interface Exchange<Input> {
+  readonly op: 'exchange';
+  readonly input: Input;
+  /** Without it this is an interchange: the consumers are the producers. */
+  readonly producers?: number;
+  readonly partition: Partition;
+  readonly packetRecords: number;
+  /** How many packets a producer may be ahead of a consumer; 0 for no limit. */
+  readonly slack: number;
+}
+
+/** Delivers the descriptors of sorted runs. */
+export interface SortRuns {
+  readonly op: 'sortRuns';
+  readonly input: Operator;
+  readonly key: KeyLayout;
+  readonly memoryBytes: number;
+  readonly spillClusterBytes: number;
+  readonly fanIn: number;
+  readonly mergers: number;
+}
+
+/** Gives each member its key range of every run that is broadcast to it. */
+export interface RunRanges {
+  readonly op: 'runRanges';
+  readonly input: SortRuns | Exchange<SortRuns>;
+}
+
+export type Operator =
+  | Scan
+  | Generate
+  | Exchange<Operator>
+  | { readonly op: 'attachKey'; readonly input: Operator; readonly fields: readonly KeyField[] }
+  | {
+      readonly op: 'merge';
+      readonly input: RunRanges | Exchange<Operator>;
+      readonly key: KeyLayout;
+    }
+  | { readonly op: 'validate'; readonly input: Operator }
+  | { readonly op: 'write'; readonly input: Operator; readonly format: RecordFormat };
+
+export interface Output {
+  readonly name: string;
+  readonly path?: string;
+  readonly descriptor?: number;
+  /** A new file takes the path's place when the job succeeds; otherwise it is written in place. */
+  readonly replace: boolean;
+  readonly positioned: boolean;
+  readonly direct: boolean;
+  readonly sync: boolean;
+}
+
+export interface Spill {
+  readonly folders: readonly { readonly name: string; readonly path: string }[];
+  readonly direct: boolean;
+  /** For messages; 0 if unknown. */
+  readonly expectedBytes: number;
+}
+
+export interface Tuning {
+  readonly clusterBytes: number;
+  readonly readAhead: number;
+  readonly writeBehind: number;
+  readonly daemons: number;
+  readonly unfixSlots: number;
+  readonly instructionSet?: InstructionSet;
+}
+
+export interface Job {
+  readonly processes: number;
+  /** How many of them run the root. */
+  readonly members: number;
+  readonly root: Operator;
+  readonly tuning: Tuning;
+  readonly sharesStandardInput?: boolean;
+  readonly output?: Output;
+  readonly spill?: Spill;
+}

@@ -1,0 +1,27 @@
+// The plans that make, sort and check the Sort Benchmark's records.
+import { addon } from '../addon/load.js';
+import { fixed, read } from './builder.js';
+import type { Generate, LogicalNode, Validate } from './logical.js';
+
+export interface GenerateOptions {
+  readonly first?: bigint;
+  readonly ascii?: boolean;
+  readonly skewed?: boolean;
+  readonly checksum?: boolean;
+}
+
+export function generateRecords(count: number, options: GenerateOptions): Generate {
+  const { first = 0n, ascii = false, skewed = false, checksum = false } = options;
+  const digits = first.toString(16).padStart(32, '0');
+  return { op: 'generate', first: digits, count, ascii, skewed, checksum };
+}
+
+export function sortRecords(path: string): LogicalNode {
+  const { gensortRecordBytes: recordSize, gensortKeyBytes: length } = addon().constants;
+  return fixed(path, { recordSize }).sort([{ offset: 0, length }]).node;
+}
+
+export function validateRecords(paths: readonly string[]): Validate {
+  const recordSize = addon().constants.gensortRecordBytes;
+  return { op: 'validate', input: read(paths, { kind: 'fixed', recordSize }) };
+}

@@ -1,0 +1,60 @@
+// Decides how a job's output is written: replaced whole, or in place.
+import { lstatSync, readlinkSync, statSync } from 'node:fs';
+import { dirname, isAbsolute } from 'node:path';
+import { fromSystem, VolcanoError } from '../addon/error.js';
+import { addon } from '../addon/load.js';
+import type { Output } from '../plan/physical.js';
+import type { Settings } from '../plan/settings.js';
+import { absolute, descriptorOf } from './paths.js';
+
+export interface Destination {
+  /** `-` is standard output. */
+  readonly path: string;
+  /** Unless false, the output is on the disk when the job returns. */
+  readonly sync?: boolean;
+  /** Allows a block device to be overwritten. */
+  readonly force?: boolean;
+}
+
+/** Where the links end, even if nothing is there yet. They do not loop. */
+function followLinks(start: string): string {
+  let path = start;
+  while (descriptorOf(path) === undefined) {
+    if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) break;
+    const target = readlinkSync(path);
+    path = isAbsolute(target) ? target : `${dirname(path)}/${target}`;
+  }
+  return path;
+}
+
+export function resolveOutput(destination: Destination, settings: Settings): Output {
+  const isStandard = destination.path === '-';
+  const name = isStandard ? 'standard output' : destination.path;
+  const direct = settings.directIo === 'on';
+  const common = { name, direct, sync: !isStandard && destination.sync !== false };
+  const inPlace = (target: { path: string } | { descriptor: number }): Output => {
+    const positioned = addon().acceptsPositionedWrites({ name, ...target });
+    return { ...common, ...target, replace: false, positioned };
+  };
+  if (isStandard) return inPlace({ descriptor: 1 });
+
+  const given = absolute(destination.path);
+  let status: ReturnType<typeof statSync>;
+  let path: string;
+  try {
+    status = statSync(given, { throwIfNoEntry: false });
+    path = followLinks(given);
+  } catch (error) {
+    throw fromSystem(error, 'write', name);
+  }
+  if (status?.isDirectory() || path.endsWith('/')) {
+    throw new VolcanoError('IO', `cannot write ${name}: is a directory; name a file`);
+  }
+  if (status?.isBlockDevice() && !destination.force) {
+    throw new VolcanoError('IO', `${name} is a block device; --force overwrites what it holds`);
+  }
+  const descriptor = descriptorOf(path);
+  if (descriptor !== undefined) return inPlace({ descriptor });
+  if (status && !status.isFile()) return inPlace({ path: given });
+  return { ...common, path, replace: true, positioned: true };
+}

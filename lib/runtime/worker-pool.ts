@@ -1,0 +1,126 @@
+// A segment and the worker processes that share it. They live and die together.
+import type { ChildProcess } from 'node:child_process';
+import { closeSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { VolcanoError } from '../addon/error.js';
+import { addon } from '../addon/load.js';
+import type { Counters, JobResults, Segment } from '../addon/surface.js';
+import type { Resources } from '../optimizer/resources.js';
+import type { Job } from '../plan/physical.js';
+
+interface Worker {
+  readonly child: ChildProcess;
+  readonly channel: number;
+  readonly ended: Promise<void>;
+}
+
+const workerScript = fileURLToPath(new URL('./worker.js', import.meta.url));
+
+export function closedError(): VolcanoError {
+  return new VolcanoError('CLOSED', 'the engine is closed');
+}
+
+function describeDeath(child: ChildProcess): string {
+  if (child.signalCode === 'SIGKILL') {
+    return 'was killed by SIGKILL; if the machine ran out of memory, lower the budget with -S';
+  }
+  return child.signalCode
+    ? `was killed by ${child.signalCode}`
+    : `exited with status ${child.exitCode}`;
+}
+
+export class WorkerPool {
+  readonly #segment: Segment;
+  readonly #workers: Worker[] = [];
+  /** Why the pool can run nothing more. */
+  #failure: Error | undefined;
+
+  constructor({ budgetBytes, settings }: Resources) {
+    const hugePages = settings.hugePages === 'on';
+    this.#segment = new (addon().Segment)({ budgetBytes, pools: settings.pools, hugePages });
+  }
+
+  get isUsable(): boolean {
+    return this.#failure === undefined;
+  }
+
+  get canHaveWorkers(): boolean {
+    return this.#segment.descriptor() !== undefined;
+  }
+
+  progress(): Counters | undefined {
+    return this.#segment.progress();
+  }
+
+  /** The job starts at once; workers that are still starting join it when they can. */
+  async run(job: Job): Promise<JobResults> {
+    if (this.#workers.length < job.processes - 1) await this.#grow(job.processes - 1);
+    if (this.#failure) throw this.#failure;
+    const channels = this.#workers.slice(0, job.processes - 1).map(({ channel }) => channel);
+    // What the planner has read of a stream is for this process alone.
+    const forWorkers = (name: string, value: unknown): unknown =>
+      name === 'inputs' && Array.isArray(value) && value.some((input) => input.head) ? [] : value;
+    const text = channels.length > 0 ? JSON.stringify(job, forWorkers) : '';
+    const results = await this.#segment.run(job, text, channels);
+    if (!results) throw this.#failure;
+    return results;
+  }
+
+  /** Stops the running job, which then throws `reason`. */
+  fail(reason: Error): void {
+    this.#failure ??= reason;
+    this.#segment.cancel();
+  }
+
+  /** No job is running. */
+  async close(): Promise<void> {
+    this.#failure ??= closedError();
+    const workers = this.#workers.splice(0);
+    for (const { child, channel } of workers) {
+      closeSync(channel);
+      child.ref();
+      child.kill('SIGKILL');
+    }
+    this.#segment.close();
+    await Promise.all(workers.map(({ ended }) => ended));
+  }
+
+  async #grow(count: number): Promise<void> {
+    // Loading the module takes time that a small job should not pay.
+    const { spawn } = await import('node:child_process');
+    while (this.#workers.length < count && this.isUsable) {
+      const [channel, workersEnd] = addon().openChannel();
+      const args = [workerScript, String(this.#workers.length + 1), String(process.pid)];
+      try {
+        const child = spawn(process.execPath, args, {
+          stdio: ['ignore', 'ignore', 'inherit', this.#segment.descriptor(), workersEnd],
+        });
+        this.#workers.push({ child, channel, ended: this.#watch(child) });
+      } catch (error) {
+        closeSync(channel);
+        this.#failToStart(error as Error);
+      } finally {
+        closeSync(workersEnd);
+      }
+    }
+  }
+
+  #watch(child: ChildProcess): Promise<void> {
+    child.unref();
+    return new Promise((resolve) => {
+      child.on('error', (error) => {
+        this.#failToStart(error);
+        resolve();
+      });
+      child.once('exit', () => {
+        this.fail(new VolcanoError('WORKER_DIED', `worker ${child.pid} ${describeDeath(child)}`));
+        resolve();
+      });
+    });
+  }
+
+  #failToStart(cause: Error): void {
+    const message = `cannot start a worker: ${cause.message}; lower --parallel`;
+    this.fail(new VolcanoError('WORKER_DIED', message, { cause }));
+  }
+}

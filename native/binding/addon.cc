@@ -1,0 +1,105 @@
+// The addon's functions. lib/addon/surface.ts describes them.
+#include <fcntl.h>
+#include <napi.h>
+#include <unistd.h>
+
+#include <climits>
+
+#include "binding/convert.h"
+#include "binding/segment_handle.h"
+#include "format/gensort.h"
+#include "job/decode.h"
+#include "os/channel.h"
+#include "os/inspect.h"
+
+namespace volcano {
+namespace {
+
+// `target` has a name, and a path or a descriptor.
+File openTarget(const Value& target, int flags) {
+  const std::string& name = target.text("name");
+  if (target.has("path")) return File::open(target.text("path"), flags, name);
+  return File::duplicate(static_cast<int>(target.integer("descriptor", 0, INT_MAX)), name);
+}
+
+Value inspectInput(const Value& target) {
+  const File file = openTarget(target, O_RDONLY | O_NONBLOCK);
+  const FileFacts facts = inspect(file);
+  if (!facts.seekable) return {};
+  const uint64_t start = std::min(file.seek(0, SEEK_CUR), facts.bytes);
+  if (target.flag("consume")) file.seek(0, SEEK_END);
+  return Value::Fields{
+      {"start", start}, {"end", facts.bytes}, {"version", versionOf(file)}, {"cold", facts.cold}};
+}
+
+Value inspectOutput(const Value& target) {
+  return acceptsPositionedWrites(openTarget(target, O_PATH));
+}
+
+Value createChannel(const Value&) {
+  auto [own, workers] = openChannel();
+  return Value::List{static_cast<double>(own.release()), static_cast<double>(workers.release())};
+}
+
+template <Value (*kFunction)(const Value&)>
+Napi::Value plainFunction(const Napi::CallbackInfo& info) {
+  return translatingErrors(info.Env(),
+                           [&] { return toJavaScript(info.Env(), kFunction(toValue(info[0]))); });
+}
+
+Napi::Value serve(const Napi::CallbackInfo& info) {
+  return translatingErrors(info.Env(), [&] {
+    const Napi::Env env = info.Env();
+    const Value options = toValue(info[0]);
+    const auto number = [&](const char* name) {
+      return static_cast<int>(options.integer(name, 0, INT_MAX));
+    };
+    if (!tieToParent(number("parent"))) return env.Undefined();
+    const File channel(number("channel"), "the engine's channel");
+    const auto memory = std::make_shared<SharedMemory>(
+        File(number("segment"), "the shared segment"), number("process"));
+    while (std::optional<Message> message = receiveMessage(channel)) {
+      const Napi::HandleScope scope(env);
+      const Napi::Value job =
+          info[1].As<Napi::Function>().Call({Napi::String::New(env, message->text)});
+      Job(memory, toValue(job), "").work(number("process"), std::move(message->files));
+    }
+    return env.Undefined();
+  });
+}
+
+Value constants() {
+  Value::List waits;
+  for (const WaitName& wait : kWaitNames) {
+    waits.emplace_back(Value::Fields{{"name", wait.name}, {"meaning", wait.meaning}});
+  }
+  Value::List instructionSets{"portable"};
+  if (supports(InstructionSet::kAvx2)) instructionSets.emplace_back("avx2");
+  if (supports(InstructionSet::kAvx512)) instructionSets.emplace_back("avx512");
+  return Value::Fields{{"pageBytes", kPageBytes},
+                       {"batchRecords", kBatchRecords},
+                       {"maxRecordBytes", kMaxRecordBytes},
+                       {"maxBudgetBytes", uint64_t{1} << (kOffsetBits - 1)},
+                       {"maxProcesses", kMaxProcesses},
+                       {"gensortRecordBytes", uint64_t{kGensortRecordBytes}},
+                       {"gensortKeyBytes", uint64_t{kGensortKeyBytes}},
+                       {"errorCodes", Value::List(kErrorCodeNames.begin(), kErrorCodeNames.end())},
+                       {"instructionSets", std::move(instructionSets)},
+                       {"waits", std::move(waits)}};
+}
+
+Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  exports.Set("constants", toJavaScript(env, constants()));
+  exports.Set("Segment", SegmentHandle::define(env));
+  exports.Set("inspectInput", Napi::Function::New<plainFunction<inspectInput>>(env));
+  exports.Set("acceptsPositionedWrites", Napi::Function::New<plainFunction<inspectOutput>>(env));
+  exports.Set("openChannel", Napi::Function::New<plainFunction<createChannel>>(env));
+  exports.Set("serve", Napi::Function::New<serve>(env));
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(volcano, initialize)
+
+}  // namespace volcano

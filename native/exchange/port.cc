@@ -1,0 +1,94 @@
+#include "exchange/port.h"
+
+#include <algorithm>
+
+namespace volcano {
+
+Port::Port(Layout& layout, uint32_t producers, uint32_t consumers, uint32_t slack)
+    : producers_(producers),
+      slack_(slack),
+      inboxes_(layout.array<Inbox>(consumers)),
+      queues_(layout.array<Queue>(uint64_t{producers} * consumers)),
+      finished_(layout.array<std::atomic<bool>>(producers)),
+      signals_(layout.array<PaddedSignal>(std::max(producers, consumers))),
+      departures_(layout.one<Barrier>()) {}
+
+void Port::send(uint32_t producer, uint32_t consumer, Packet packet) const {
+  Inbox& inbox = inboxes_[consumer];
+  Queue& packets = queue(producer, consumer);
+  {
+    const Guard guard(inbox.lock, Wait::kPort);
+    if (inbox.hasLeft) return;
+    char* const memory = packet.memory();
+    const uint64_t offset = reinterpret_cast<char*>(&packet.header()) - memory;
+    uint32_t& link = packets.length == 0
+                         ? packets.head
+                         : reinterpret_cast<Packet::Header*>(memory + packets.tailOffset)->next;
+    link = packet.detach();
+    packets.tailOffset = offset;
+    ++packets.length;
+  }
+  signal(consumer).notify();
+}
+
+void Port::finish(uint32_t producer) const {
+  finished_[producer] = true;
+  notifyAll();
+}
+
+bool Port::mustPause(uint32_t producer) const {
+  if (slack_ == 0) return false;
+  const bool isAwaited = std::ranges::any_of(
+      inboxes_, [&](const Inbox& inbox) { return inbox.awaited == producer + 1; });
+  for (uint32_t consumer = 0; consumer < consumers(); ++consumer) {
+    const uint32_t awaited = inboxes_[consumer].awaited;
+    const bool mayOverrun = isAwaited && awaited != 0 && awaited != producer + 1;
+    if (queue(producer, consumer).length >= slack_ && !mayOverrun) return true;
+  }
+  return false;
+}
+
+bool Port::allConsumersLeft() const {
+  return std::ranges::all_of(inboxes_, [](const Inbox& inbox) { return inbox.hasLeft.load(); });
+}
+
+bool Port::hasPacket(uint32_t producer, uint32_t consumer) const {
+  return queue(producer, consumer).length > 0;
+}
+
+bool Port::isDrained(uint32_t producer, uint32_t consumer) const {
+  return finished_[producer] && !hasPacket(producer, consumer);
+}
+
+Packet Port::receive(uint32_t producer, const Context& context) const {
+  Queue& packets = queue(producer, context.member);
+  Guard guard(inboxes_[context.member].lock, Wait::kPort);
+  Packet packet(context, Pin(context.buffer, packets.head));
+  packets.head = packet.header().next;
+  const bool wasFull = packets.length-- == slack_;
+  guard.release();
+  if (wasFull) signal(producer).notify();
+  return packet;
+}
+
+void Port::setAwaited(uint32_t consumer, std::optional<uint32_t> producer) const {
+  inboxes_[consumer].awaited = producer ? *producer + 1 : 0;
+  if (producer && consumers() > 1) notifyAll();
+}
+
+void Port::leave(const Context& context) const {
+  {
+    const Guard guard(inboxes_[context.member].lock, Wait::kPort);
+    inboxes_[context.member].hasLeft = true;
+  }
+  for (uint32_t producer = 0; producer < producers_; ++producer) {
+    while (hasPacket(producer, context.member)) receive(producer, context);
+  }
+  departures_.arrive();
+}
+
+void Port::notifyAll() const {
+  for (PaddedSignal& padded : signals_) padded.signal.notify();
+}
+
+}  // namespace volcano

@@ -1,0 +1,79 @@
+// A port: the shared state of one exchange, with a queue of packets from each producer to each
+// consumer.
+//
+// Flow control lets a producer run `slack` packets ahead of each consumer. That alone can deadlock
+// merges: each consumer waits for a producer that is held back by another consumer. So a producer
+// that someone is waiting for may overrun a consumer that is itself waiting for a third.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <span>
+
+#include "exchange/packet.h"
+#include "storage/layout.h"
+#include "sync/lock.h"
+#include "sync/signal.h"
+
+namespace volcano {
+
+class Port {
+ public:
+  // A `slack` of 0 switches flow control off.
+  Port(Layout& layout, uint32_t producers, uint32_t consumers, uint32_t slack);
+
+  uint32_t producers() const { return producers_; }
+  uint32_t consumers() const { return static_cast<uint32_t>(inboxes_.size()); }
+  // Notified when there is news for the producer or the consumer with this index.
+  Signal& signal(uint32_t index) const { return signals_[index].signal; }
+
+  // Never waits. A packet for a consumer that has left is dropped.
+  void send(uint32_t producer, uint32_t consumer, Packet packet) const;
+  void finish(uint32_t producer) const;
+  bool mustPause(uint32_t producer) const;
+  bool allConsumersLeft() const;
+  void awaitConsumers() const { departures_.waitFor(consumers()); }
+
+  bool hasPacket(uint32_t producer, uint32_t consumer) const;
+  // No packet is queued, and none will come.
+  bool isDrained(uint32_t producer, uint32_t consumer) const;
+  // Requires hasPacket. The consumer is the context's member.
+  Packet receive(uint32_t producer, const Context& context) const;
+  // Says that the consumer can go on only with a packet from this producer, or that it can again.
+  void setAwaited(uint32_t consumer, std::optional<uint32_t> producer) const;
+  void leave(const Context& context) const;
+
+ private:
+  struct Queue {
+    uint32_t head;
+    // Where the last packet's header lies in the buffer.
+    uint64_t tailOffset;
+    std::atomic<uint32_t> length;
+  };
+
+  struct alignas(64) Inbox {
+    Lock lock;
+    std::atomic<bool> hasLeft;
+    // A producer's index plus one, or 0.
+    std::atomic<uint32_t> awaited;
+  };
+
+  struct alignas(64) PaddedSignal {
+    Signal signal;
+  };
+
+  Queue& queue(uint32_t producer, uint32_t consumer) const {
+    return queues_[consumer * producers_ + producer];
+  }
+  void notifyAll() const;
+
+  uint32_t producers_;
+  uint32_t slack_;
+  std::span<Inbox> inboxes_;
+  std::span<Queue> queues_;
+  std::span<std::atomic<bool>> finished_;
+  std::span<PaddedSignal> signals_;
+  Barrier& departures_;
+};
+
+}  // namespace volcano

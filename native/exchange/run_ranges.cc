@@ -1,0 +1,105 @@
+#include "exchange/run_ranges.h"
+
+#include <algorithm>
+#include <random>
+
+namespace volcano {
+namespace {
+
+// The lowest mark of any run that has about `target` records before it in all the runs together;
+// nothing if there is none. This is quickselect over the marks, which are never gathered.
+std::optional<Boundary> selectSplitter(std::span<const std::unique_ptr<Run>> runs,
+                                       uint64_t target) {
+  std::vector<uint64_t> low(runs.size());
+  std::vector<uint64_t> high(runs.size());
+  std::vector<uint64_t> below(runs.size());
+  for (size_t run = 0; run < runs.size(); ++run) high[run] = runs[run]->marks();
+  // The answer does not depend on the pivots, only the time does.
+  std::mt19937_64 random(target);
+  std::optional<Boundary> best;
+  for (;;) {
+    uint64_t candidates = 0;
+    for (size_t run = 0; run < runs.size(); ++run) candidates += high[run] - low[run];
+    if (candidates == 0) return best;
+    uint64_t pick = random() % candidates;
+    size_t home = 0;
+    for (; pick >= high[home] - low[home]; ++home) pick -= high[home] - low[home];
+    below[home] = low[home] + pick;
+    Boundary pivot = runs[home]->boundaryAt(below[home]);
+
+    uint64_t records = runs[home]->recordsBefore(below[home]);
+    for (size_t run = 0; run < runs.size(); ++run) {
+      if (run == home) continue;
+      below[run] = partitionPoint(low[run], high[run], [&](uint64_t mark) {
+        const int order = runs[run]->compare(pivot, mark);
+        return order > 0 || (order == 0 && run < home);
+      });
+      if (below[run] == 0) continue;
+      // The pivot falls somewhere between two marks.
+      const Run& other = *runs[run];
+      records += (other.recordsBefore(below[run] - 1) + other.recordsBefore(below[run]) + 1) / 2;
+    }
+    if (records < target) {
+      low = below;
+      ++low[home];
+    } else {
+      high = below;
+      best = std::move(pivot);
+    }
+  }
+}
+
+}  // namespace
+
+size_t RunRanges::open() {
+  input_->open();
+  Runs runs = receiveRuns();
+  const std::vector<Cut> from = cutsBefore(runs, isShared_ ? sort_.task.member : 0);
+  const std::vector<Cut> to =
+      cutsBefore(runs, isShared_ ? sort_.task.member + 1 : sort_.task.members);
+  for (size_t run = 0; run < runs.size(); ++run) {
+    require(from[run].records <= to[run].records, "splitters rise");
+    ranges_.add(std::move(runs[run]), from[run], to[run]);
+  }
+  return ranges_.open();
+}
+
+void RunRanges::close() {
+  ranges_.close();
+  input_->close();
+}
+
+RunRanges::Runs RunRanges::receiveRuns() {
+  std::vector<RunDescriptor> descriptors;
+  for (Batch batch = input_->next(); !batch.empty(); batch = input_->next()) {
+    for (const Record& record : batch.records) {
+      const char* const bytes = sort_.task.buffer.memory() + record.offset;
+      descriptors.push_back(RunDescriptor::decode({bytes, record.length}));
+    }
+  }
+  // They arrive in another order at each member, and all must break ties between marks alike.
+  std::ranges::sort(descriptors, {},
+                    [](const RunDescriptor& run) { return run.header.shape.lowestRank; });
+  Runs runs;
+  for (RunDescriptor& descriptor : descriptors) {
+    runs.push_back(descriptor.extents.empty() ? openResidentRun(sort_, descriptor)
+                                              : openSpilledRun(sort_, std::move(descriptor)));
+  }
+  return runs;
+}
+
+std::vector<Cut> RunRanges::cutsBefore(const Runs& runs, uint32_t index) const {
+  std::vector<Cut> cuts(runs.size());
+  if (index == 0) return cuts;
+  uint64_t records = 0;
+  for (const std::unique_ptr<Run>& run : runs) records += run->end().records;
+  const std::optional<Boundary> splitter =
+      index < sort_.task.members ? selectSplitter(runs, sort_.task.shareStart(records, index))
+                                 : std::nullopt;
+  for (size_t run = 0; run < runs.size(); ++run) {
+    cuts[run] = splitter ? runs[run]->cutAt(*splitter) : runs[run]->end();
+  }
+  return cuts;
+}
+
+}  // namespace volcano

@@ -1,0 +1,142 @@
+#include "job/decode.h"
+
+#include <algorithm>
+
+namespace volcano {
+namespace {
+
+constexpr std::string_view kHexDigits = "0123456789abcdef";
+
+uint32_t decodeCount(const Value& value, std::string_view name, uint64_t least, uint64_t most) {
+  return static_cast<uint32_t>(value.integer(name, least, most));
+}
+
+uint64_t decodeClusterBytes(const Value& value, std::string_view name) {
+  const uint64_t bytes = value.integer(name, kPageBytes, uint64_t{1} << 30);
+  if (bytes % kPageBytes != 0) throw invalidPlan("`" + std::string(name) + "` must be whole pages");
+  return bytes;
+}
+
+std::string decodeHex(const std::string& text) {
+  if (text.size() % 2 != 0 || text.find_first_not_of(kHexDigits) != std::string::npos) {
+    throw invalidPlan("'" + text + "' must be pairs of lower-case hex digits");
+  }
+  std::string bytes;
+  for (size_t at = 0; at < text.size(); at += 2) {
+    bytes += static_cast<char>(kHexDigits.find(text[at]) << 4 | kHexDigits.find(text[at + 1]));
+  }
+  return bytes;
+}
+
+}  // namespace
+
+Tuning decodeTuning(const Value& tuning) {
+  auto set = InstructionSet::kAvx512;
+  if (tuning.has("instructionSet")) {
+    set = static_cast<InstructionSet>(
+        tuning.choice("instructionSet", {"portable", "avx2", "avx512"}));
+    if (!supports(set)) throw invalidPlan("this processor lacks " + tuning.text("instructionSet"));
+  }
+  while (!supports(set)) set = static_cast<InstructionSet>(static_cast<int>(set) - 1);
+  return {decodeClusterBytes(tuning, "clusterBytes"), decodeCount(tuning, "readAhead", 0, 1024),
+          decodeCount(tuning, "writeBehind", 0, 1024), decodeCount(tuning, "unfixSlots", 0, 1024),
+          set};
+}
+
+RecordFormat decodeFormat(const Value& format) {
+  if (format.choice("kind", {"lines", "fixed"}) == 0) return {};
+  return {decodeCount(format, "recordSize", 1, kMaxRecordBytes)};
+}
+
+KeyLayout decodeKey(const Value& key) {
+  const size_t kind = key.choice("kind", {"record", "attached", "range"});
+  if (kind < 2) return {kind == 1};
+  return {false, decodeCount(key, "offset", 0, kMaxRecordBytes),
+          decodeCount(key, "length", 0, kMaxRecordBytes)};
+}
+
+KeyEncoder decodeKeyFields(const Value& node) {
+  std::vector<KeyField> fields;
+  for (const Value& field : node.list("fields")) {
+    const auto type =
+        static_cast<FieldType>(field.choice("type", {"bytes", "uint", "int", "float"}));
+    const uint32_t length = decodeCount(field, "length", 1, kMaxRecordBytes);
+    if (type == FieldType::kFloat && length != 2 && length != 4 && length != 8) {
+      throw invalidPlan("a float has 2, 4 or 8 bytes");
+    }
+    fields.push_back({decodeCount(field, "offset", 0, kMaxRecordBytes), length, type,
+                      field.flag("littleEndian"), field.flag("descending")});
+  }
+  KeyEncoder encoder(std::move(fields));
+  if (encoder.keyBytes() > kMaxRecordBytes) throw invalidPlan("the key is too long");
+  return encoder;
+}
+
+ScanPlan decodeScan(const Value& node, JobFiles& files) {
+  ScanPlan plan{decodeFormat(node.at("format")), {}};
+  for (const Value& source : node.list("inputs")) {
+    Input& input = plan.inputs.emplace_back();
+    input.name = source.text("name");
+    if (source.has("path")) input.path = source.text("path");
+    if (source.flag("standardInput")) input.descriptor = files.standardInput();
+    if (source.has("descriptor")) {
+      input.descriptor = static_cast<int>(source.integer("descriptor", 0, INT_MAX));
+    }
+    if (source.has("head")) input.head = source.text("head");
+    if (!source.has("version")) continue;
+    input.version = source.text("version");
+    input.start = source.integer("start");
+    input.end = source.integer("end", input.start);
+    input.direct = source.flag("direct");
+    input.deviceId = files.newDeviceId();
+  }
+  return plan;
+}
+
+GeneratePlan decodeGenerate(const Value& node) {
+  __uint128_t first = 0;
+  for (const char byte : decodeHex(node.text("first"))) {
+    first = first << 8 | static_cast<uint8_t>(byte);
+  }
+  return {{node.flag("ascii"), node.flag("skewed")},
+          first,
+          node.integer("count"),
+          node.flag("checksum")};
+}
+
+SortRunsPlan decodeSortRuns(const Value& node) {
+  return {decodeKey(node.at("key")), node.integer("memoryBytes", 1),
+          decodeClusterBytes(node, "spillClusterBytes"), decodeCount(node, "fanIn", 2, 1 << 16),
+          decodeCount(node, "mergers", 1, kMaxProcesses)};
+}
+
+ExchangePlan decodeExchange(const Value& node, uint32_t consumers) {
+  ExchangePlan plan{{}, decodeCount(node, "packetRecords", 1, kBatchRecords)};
+  const Value& partition = node.at("partition");
+  const auto partitioning = static_cast<Partitioning>(
+      partition.choice("kind", {"roundRobin", "clusters", "hash", "range", "broadcast"}));
+  plan.partition.partitioning = partitioning;
+  if (partitioning == Partitioning::kHash || partitioning == Partitioning::kRange) {
+    plan.partition.key = decodeKey(partition.at("key"));
+  }
+  if (partitioning != Partitioning::kRange) return plan;
+  std::vector<std::string>& splitters = plan.partition.splitters;
+  for (const Value& splitter : partition.list("splitters")) {
+    splitters.push_back(decodeHex(splitter.text("hex")));
+  }
+  if (splitters.size() + 1 != consumers || !std::ranges::is_sorted(splitters)) {
+    throw invalidPlan("ranges need one splitter fewer than consumers, in ascending order");
+  }
+  return plan;
+}
+
+std::string hexOf(__uint128_t value) {
+  std::string text;
+  do {
+    text.insert(text.begin(), kHexDigits[value & 15]);
+    value >>= 4;
+  } while (value != 0);
+  return text;
+}
+
+}  // namespace volcano

@@ -1,0 +1,29 @@
+// Reads the arguments of operators out of a plan. lib/plan/physical.ts has their types.
+#pragma once
+
+#include <string>
+
+#include "exchange/producer.h"
+#include "job/job_files.h"
+#include "job/value.h"
+#include "operator/generate.h"
+#include "operator/scan/pieces.h"
+#include "operator/sort_runs.h"
+#include "record/key_encoder.h"
+
+namespace volcano {
+
+inline constexpr uint64_t kMaxProcesses = 1024;
+
+Tuning decodeTuning(const Value& tuning);
+RecordFormat decodeFormat(const Value& format);
+KeyLayout decodeKey(const Value& key);
+KeyEncoder decodeKeyFields(const Value& node);
+ScanPlan decodeScan(const Value& node, JobFiles& files);
+GeneratePlan decodeGenerate(const Value& node);
+SortRunsPlan decodeSortRuns(const Value& node);
+ExchangePlan decodeExchange(const Value& node, uint32_t consumers);
+
+std::string hexOf(__uint128_t value);
+
+}  // namespace volcano

@@ -1,0 +1,124 @@
+#include "job/job_files.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+namespace volcano {
+namespace {
+
+// A device, a FIFO, or a file that the caller has opened.
+File openInPlace(const Value& output, const std::string& name) {
+  if (output.has("descriptor")) {
+    File file = File::duplicate(static_cast<int>(output.integer("descriptor", 0, INT_MAX)), name);
+    // A write to a full pipe must not block, but the caller's descriptor must stay as it is.
+    File own = S_ISFIFO(file.status().st_mode) ? file.reopen(O_WRONLY | O_NONBLOCK) : File();
+    return own.isOpen() ? std::move(own) : std::move(file);
+  }
+  struct stat status{};
+  const std::string& path = output.text("path");
+  const bool found = stat(path.c_str(), &status) == 0;
+  // O_EXCL makes the kernel refuse a block device that is mounted or in use.
+  const int flags = O_WRONLY | O_NONBLOCK | (found && S_ISBLK(status.st_mode) ? O_EXCL : 0);
+  File file;
+  pollUntil(Wait::kStream, [&](int milliseconds) {
+    usleep(milliseconds * 1000);
+    try {
+      file = File::open(path, flags, name);
+    } catch (const Error& error) {
+      // A FIFO that has no reader yet.
+      if (error.number() != ENXIO || !S_ISFIFO(status.st_mode)) throw;
+    }
+    return file.isOpen();
+  });
+  return file;
+}
+
+}  // namespace
+
+JobFiles::JobFiles(const Value& job, Layout& layout, std::vector<File>* received)
+    : received_(received) {
+  if (job.flag("sharesStandardInput")) {
+    const std::string name = "standard input";
+    sharedInput_ = share(name, [&] { return File::duplicate(STDIN_FILENO, name); });
+    standardInput_ = sharedInput_.descriptor();
+  }
+  if (job.has("output")) openOutput(job.at("output"), layout);
+  if (job.has("spill")) openSpill(job.at("spill"), layout);
+}
+
+template <typename Open>
+File JobFiles::share(const std::string& name, Open open) {
+  File file =
+      received_ ? File::duplicate(received_->at(descriptors_.size()).descriptor(), name) : open();
+  descriptors_.push_back(file.descriptor());
+  return file;
+}
+
+void JobFiles::openOutput(const Value& output, Layout& layout) {
+  const std::string& name = output.text("name");
+  syncsOutput_ = output.flag("sync");
+  output_.positioned = output.flag("positioned");
+  auto& start = layout.one<uint64_t>();
+  File file = share(name, [&] {
+    if (output.flag("replace")) {
+      replacement_ = std::make_unique<Replacement>(output.text("path"), name);
+      return File::duplicate(replacement_->file().descriptor(), name);
+    }
+    File opened = openInPlace(output, name);
+    if (output_.positioned) start = opened.seek(0, SEEK_CUR);
+    opened.widenPipe();
+    return opened;
+  });
+  output_.start = start;
+  output_.device = std::make_shared<Device>(newDeviceId(), std::move(file), Access::kWrite,
+                                            output_.positioned && output.flag("direct"));
+}
+
+void JobFiles::openSpill(const Value& spill, Layout& layout) {
+  spill_ = std::make_unique<SpillSpace>(layout, spill.integer("expectedBytes"));
+  for (const Value& folder : spill.list("folders")) {
+    const std::string name = "a spill file in " + folder.text("name");
+    const uint32_t id = newDeviceId();
+    auto& errorNumber = layout.one<int>();
+    File file;
+    try {
+      if (errorNumber == 0) {
+        file = share(name, [&] { return File::createNameless(folder.text("path"), name); });
+      }
+    } catch (const Error& error) {
+      if (received_ || error.number() == 0) throw;
+      errorNumber = error.number();
+    }
+    if (errorNumber != 0) {
+      spill_->addBrokenStripe(name, errorNumber);
+    } else {
+      spill_->addStripe(
+          std::make_shared<Device>(id, std::move(file), Access::kReadWrite, spill.flag("direct")));
+    }
+  }
+}
+
+const Output& JobFiles::output() const {
+  if (!output_.device) throw invalidPlan("it writes, but the job has no output");
+  return output_;
+}
+
+SpillSpace& JobFiles::spill() {
+  if (!spill_) throw invalidPlan("it sorts, but the job has no spill space");
+  return *spill_;
+}
+
+void JobFiles::commit() {
+  // First, so that a device with a cache of its own need not flush what nobody will read.
+  spill_.reset();
+  throwIfCancelled();
+  if (replacement_) {
+    replacement_->commit(syncsOutput_);
+  } else if (output_.device && syncsOutput_) {
+    output_.device->file().sync();
+  }
+}
+
+}  // namespace volcano

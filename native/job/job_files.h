@@ -1,0 +1,48 @@
+// The files that the calling process opens for a job and passes to its workers: the output, a
+// nameless file in each spill folder, and standard input if that is a file.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "job/value.h"
+#include "operator/write.h"
+#include "os/replacement.h"
+#include "storage/spill_space.h"
+
+namespace volcano {
+
+class JobFiles {
+ public:
+  // In the calling process `received` is null. In a worker it holds what descriptors() gave there.
+  JobFiles(const Value& job, Layout& layout, std::vector<File>* received);
+
+  const std::vector<int>& descriptors() const { return descriptors_; }
+  uint32_t newDeviceId() { return ++lastDeviceId_; }
+
+  int standardInput() const { return standardInput_; }
+  const Output& output() const;
+  SpillSpace& spill();
+
+  // Frees the spill space, and then makes the output visible and, if asked, durable.
+  void commit();
+
+ private:
+  template <typename Open>
+  File share(const std::string& name, Open open);
+  void openOutput(const Value& output, Layout& layout);
+  void openSpill(const Value& spill, Layout& layout);
+
+  std::vector<File>* received_;
+  std::vector<int> descriptors_;
+  uint32_t lastDeviceId_ = 0;
+  File sharedInput_;
+  int standardInput_ = 0;
+  std::unique_ptr<Replacement> replacement_;
+  Output output_{};
+  bool syncsOutput_ = false;
+  std::unique_ptr<SpillSpace> spill_;
+};
+
+}  // namespace volcano

@@ -1,0 +1,183 @@
+#include "job/program.h"
+
+#include "exchange/run_ranges.h"
+#include "job/decode.h"
+#include "operator/attach_key.h"
+#include "operator/merge.h"
+#include "operator/scan.h"
+#include "operator/scan/file_pieces.h"
+#include "operator/scan/stream_pieces.h"
+#include "operator/validate.h"
+
+namespace volcano {
+namespace {
+
+// Iterators refer to their arguments, which the factories therefore keep at a fixed address.
+template <typename T>
+std::shared_ptr<const T> keep(T value) {
+  return std::make_shared<const T>(std::move(value));
+}
+
+Value describe(const OrderSummary& summary) {
+  return Value::Fields{{"records", summary.records},
+                       {"checksum", hexOf(summary.checksum)},
+                       {"duplicates", summary.duplicates},
+                       {"unordered", summary.unordered},
+                       {"firstUnordered", summary.firstUnordered}};
+}
+
+}  // namespace
+
+Program::Program(const Value& job, Layout& layout, JobFiles& files)
+    : processes_(job.integer("processes", 1, kMaxProcesses)), layout_(layout), files_(files) {
+  const auto members = static_cast<uint32_t>(job.integer("members", 1, processes_));
+  IteratorFactory root = records(job.at("root"), members);
+  fragments_.push_back({members, [root = std::move(root)](const Context& context) {
+                          const std::unique_ptr<Iterator> iterator = root(context);
+                          iterator->open();
+                          while (!iterator->next().empty()) {
+                          }
+                          iterator->close();
+                        }});
+}
+
+Value::Fields Program::results() const {
+  Value::Fields fields;
+  for (const auto& [name, collect] : results_) fields.emplace_back(name, collect());
+  return fields;
+}
+
+Program::IteratorFactory Program::records(const Value& node, uint32_t members) {
+  constexpr std::array kDecoders{&Program::scan,    &Program::generate, &Program::attachKey,
+                                 &Program::merge,   &Program::validate, &Program::write,
+                                 &Program::exchange};
+  const size_t kind = node.choice(
+      "op", {"scan", "generate", "attachKey", "merge", "validate", "write", "exchange"});
+  return (this->*kDecoders[kind])(node, members);
+}
+
+// Only sortRuns can stand below runRanges, which trusts the descriptors that it is given.
+Program::IteratorFactory Program::runs(const Value& node, uint32_t members) {
+  if (node.choice("op", {"sortRuns", "exchange"}) == 1) {
+    node.at("partition").choice("kind", {"broadcast"});
+    auto make =
+        consumer(node, members, [&](uint32_t count) { return runs(node.at("input"), count); });
+    return [make](const Context& context) { return std::make_unique<Exchange>(make(context)); };
+  }
+  return [plan = keep(decodeSortRuns(node)), grant = &layout_.one<MemoryGrant::Shared>(),
+          spill = &files_.spill(),
+          input = records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<SortRuns>(context, *plan, *grant, *spill, input(context));
+  };
+}
+
+Program::Factory<std::unique_ptr<Streams>> Program::streams(const Value& node, uint32_t members,
+                                                            KeyLayout key) {
+  if (node.choice("op", {"runRanges", "exchange"}) == 1) {
+    auto make =
+        consumer(node, members, [&](uint32_t count) { return records(node.at("input"), count); });
+    return
+        [make](const Context& context) { return std::make_unique<ExchangeStreams>(make(context)); };
+  }
+  const Value& source = node.at("input");
+  // Without an exchange each member has runs of its own, and takes all of them.
+  const bool isShared = source.text("op") == "exchange";
+  return [key, isShared, spill = &files_.spill(),
+          input = runs(source, members)](const Context& context) {
+    return std::make_unique<RunRanges>(SortContext{context, *spill, key}, isShared, input(context));
+  };
+}
+
+Program::IteratorFactory Program::scan(const Value& node, uint32_t members) {
+  enum Mode : size_t { kClaim, kShare, kStream };
+  const size_t mode = node.choice("mode", {"claim", "share", "stream"});
+  if (mode == kStream && members > 1) throw invalidPlan("only one process can scan a stream");
+  auto* const claimed = mode == kClaim ? &layout_.one<std::atomic<uint64_t>>() : nullptr;
+  return [mode, claimed, plan = keep(decodeScan(node, files_))](const Context& context) {
+    std::unique_ptr<Pieces> pieces;
+    if (mode == kStream) {
+      pieces = std::make_unique<StreamPieces>(context, *plan);
+    } else {
+      pieces = std::make_unique<FilePieces>(context, *plan, claimed);
+    }
+    return std::make_unique<Scan>(context, plan->format, std::move(pieces));
+  };
+}
+
+Program::IteratorFactory Program::generate(const Value& node, uint32_t members) {
+  const std::span sums = layout_.array<__uint128_t>(members);
+  results_.emplace_back("checksum", [sums] {
+    __uint128_t total = 0;
+    for (const __uint128_t sum : sums) total += sum;
+    return hexOf(total);
+  });
+  return [sums, plan = keep(decodeGenerate(node))](const Context& context) {
+    return std::make_unique<Generate>(context, *plan, sums[context.member]);
+  };
+}
+
+Program::IteratorFactory Program::attachKey(const Value& node, uint32_t members) {
+  return [encoder = keep(decodeKeyFields(node)),
+          input = records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<AttachKey>(context, *encoder, input(context));
+  };
+}
+
+Program::IteratorFactory Program::merge(const Value& node, uint32_t members) {
+  const KeyLayout key = decodeKey(node.at("key"));
+  return [key, input = streams(node.at("input"), members, key)](const Context& context) {
+    return std::make_unique<Merge>(context, key, input(context));
+  };
+}
+
+Program::IteratorFactory Program::validate(const Value& node, uint32_t members) {
+  const std::span summaries = layout_.array<OrderSummary>(members);
+  results_.emplace_back("order", [summaries] {
+    OrderSummary total{};
+    Value::List shares;
+    for (const OrderSummary& summary : summaries) {
+      total.add(summary);
+      shares.push_back(describe(summary));
+    }
+    return Value::Fields{{"total", describe(total)}, {"shares", std::move(shares)}};
+  });
+  return [summaries, input = records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<Validate>(context, summaries[context.member], input(context));
+  };
+}
+
+Program::IteratorFactory Program::write(const Value& node, uint32_t members) {
+  const Write::Shared shared(layout_, members);
+  return [shared, format = decodeFormat(node.at("format")), output = files_.output(),
+          input = records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<Write>(context, shared, format, output, input(context));
+  };
+}
+
+Program::IteratorFactory Program::exchange(const Value& node, uint32_t members) {
+  auto make =
+      consumer(node, members, [&](uint32_t count) { return records(node.at("input"), count); });
+  return [make](const Context& context) { return std::make_unique<Exchange>(make(context)); };
+}
+
+Program::Factory<Consumer> Program::consumer(
+    const Value& node, uint32_t members, const std::function<IteratorFactory(uint32_t)>& input) {
+  const bool isInterchange = !node.has("producers");
+  const auto producers =
+      isInterchange ? members : static_cast<uint32_t>(node.integer("producers", 1, processes_));
+  const auto port = keep(Port(layout_, producers, members, node.integer("slack", 0, 1 << 20)));
+  const auto makeProducer = [port, plan = keep(decodeExchange(node, members)),
+                             below = input(producers)](const Context& context) {
+    return std::make_unique<Producer>(context, *plan, *port, below(context));
+  };
+  if (isInterchange) {
+    return [port, makeProducer](const Context& context) {
+      return Consumer(context, *port, makeProducer(context));
+    };
+  }
+  fragments_.push_back(
+      {producers, [makeProducer](const Context& context) { makeProducer(context)->run(); }});
+  return [port](const Context& context) { return Consumer(context, *port, nullptr); };
+}
+
+}  // namespace volcano

@@ -1,0 +1,58 @@
+// A plan, decoded and ready to run: cut at its exchanges into fragments, with each operator's
+// shared state placed in the segment. Every process of a job builds the same program.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "exchange/exchange.h"
+#include "job/job_files.h"
+#include "job/value.h"
+
+namespace volcano {
+
+// A part of the plan that a group of threads runs, member i in process i.
+struct Fragment {
+  uint32_t members;
+  std::function<void(const Context&)> run;
+};
+
+class Program {
+ public:
+  Program(const Value& job, Layout& layout, JobFiles& files);
+
+  const std::vector<Fragment>& fragments() const { return fragments_; }
+  // What operators have found out, once every fragment has ended.
+  Value::Fields results() const;
+
+ private:
+  template <typename T>
+  using Factory = std::function<T(const Context&)>;
+  using IteratorFactory = Factory<std::unique_ptr<Iterator>>;
+
+  // Each takes a node, and the size of the group that runs it.
+  IteratorFactory records(const Value& node, uint32_t members);
+  IteratorFactory runs(const Value& node, uint32_t members);
+  Factory<std::unique_ptr<Streams>> streams(const Value& node, uint32_t members, KeyLayout key);
+
+  IteratorFactory scan(const Value& node, uint32_t members);
+  IteratorFactory generate(const Value& node, uint32_t members);
+  IteratorFactory attachKey(const Value& node, uint32_t members);
+  IteratorFactory merge(const Value& node, uint32_t members);
+  IteratorFactory validate(const Value& node, uint32_t members);
+  IteratorFactory write(const Value& node, uint32_t members);
+  IteratorFactory exchange(const Value& node, uint32_t members);
+  // `input` decodes the producers' part, given their number.
+  Factory<Consumer> consumer(const Value& node, uint32_t members,
+                             const std::function<IteratorFactory(uint32_t)>& input);
+
+  uint32_t processes_;
+  Layout& layout_;
+  JobFiles& files_;
+  std::vector<Fragment> fragments_;
+  std::vector<std::pair<std::string, std::function<Value()>>> results_;
+};
+
+}  // namespace volcano

@@ -1,0 +1,65 @@
+#include "operator/scan/stream_pieces.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "sync/stream_io.h"
+
+namespace volcano {
+
+std::optional<Piece> StreamPieces::next() {
+  if (index_ == plan_.inputs.size()) return std::nullopt;
+  const Input& input = plan_.inputs[index_];
+  if (!cluster_) carryOver({});
+
+  size_t count = 0;
+  do {
+    count = read({cluster_.data() + filled_, cluster_.size() - filled_});
+    filled_ += count;
+  } while (count > 0 && filled_ < cluster_.size());
+
+  Pin pin = std::move(cluster_);
+  const std::string_view bytes(pin.data(), filled_);
+  if (count == 0) {
+    plan_.format.checkSize(input.name, position_);
+    file_ = File();
+    position_ = 0;
+    ++index_;
+    return Piece{std::move(pin), bytes, 0};
+  }
+  const size_t whole = plan_.format.wholeRecordBytes(bytes);
+  const std::string_view rest = bytes.substr(whole);
+  if (rest.size() >= kMaxRecordBytes) throw lineTooLong(input.name, position_ - rest.size());
+  carryOver(rest);
+  return Piece{std::move(pin), bytes.substr(0, whole), 0};
+}
+
+void StreamPieces::carryOver(std::string_view rest) {
+  // Doubling keeps the copying of a long line linear.
+  const uint64_t bytes = std::max({context_.tuning.clusterBytes, uint64_t{plan_.format.recordSize},
+                                   std::min<uint64_t>(2 * rest.size(), kMaxRecordBytes)});
+  cluster_ = context_.buffer.fixVirtual(bytes);
+  std::ranges::copy(rest, cluster_.data());
+  filled_ = rest.size();
+}
+
+size_t StreamPieces::read(std::span<char> bytes) {
+  const Input& input = plan_.inputs[index_];
+  size_t count = 0;
+  if (position_ < input.head.size()) {
+    count = input.head.copy(bytes.data(), bytes.size(), position_);
+  } else if (input.descriptor >= 0 || !input.path.empty()) {
+    if (!file_.isOpen()) {
+      // Without O_NONBLOCK, opening a FIFO would be a wait that nothing can cancel.
+      file_ = input.open(O_RDONLY | O_NONBLOCK);
+      file_.widenPipe();
+    }
+    throwIfCancelled();
+    count = readStream(file_, bytes);
+  }
+  position_ += count;
+  context_.progress.readBytes += count;
+  return count;
+}
+
+}  // namespace volcano

@@ -1,0 +1,111 @@
+#include "operator/sort/run_writer.h"
+
+namespace volcano {
+namespace {
+
+// More extents place splitters more finely, and make the run's descriptor larger.
+constexpr uint64_t kExtentsPerRun = 256;
+constexpr uint64_t kClusterOverhead = sizeof(RunClusterHeader) + RunFormat::kMaxOverhead;
+
+uint64_t storedBytes(const Record& record) {
+  return uint64_t{record.keyLength} + record.length;
+}
+
+// Large records would leave much of a cluster of the usual size empty.
+uint64_t fitCluster(uint64_t clusterBytes, uint64_t recordBytes) {
+  const uint64_t records = std::max<uint64_t>((clusterBytes - kClusterOverhead) / recordBytes, 1);
+  return roundUp(kClusterOverhead + records * recordBytes);
+}
+
+}  // namespace
+
+RunWriter::RunWriter(const SortContext& sort, const RunShape& shape, uint64_t clusterBytes)
+    : sort_(sort),
+      format_(shape, sort.key),
+      clusterBytes_(shape.isUniform()
+                        ? fitCluster(clusterBytes, std::max<uint64_t>(format_.typicalBytes(), 1))
+                        : clusterBytes),
+      clustersPerExtent_(
+          shape.volume.records * format_.typicalBytes() / (kExtentsPerRun * clusterBytes_) + 1),
+      // As many bytes in flight as the output has.
+      writes_(std::max<uint64_t>(
+          sort.task.tuning.writeBehind * sort.task.tuning.clusterBytes / clusterBytes_, 1)) {
+  run_.header.shape = shape;
+}
+
+void RunWriter::append(const Batch& batch) {
+  const char* const memory = sort_.task.buffer.memory();
+  // Local copies, which the compiler need not reload after every byte that is stored.
+  const RunFormat format = format_;
+  char* cursor = cursor_;
+  for (size_t at = 0; at < batch.records.size(); ++at) {
+    const Record record = batch.records[at];
+    if (storedBytes(record) + RunFormat::kMaxOverhead > static_cast<uint64_t>(limit_ - cursor)) {
+      endCluster();
+      beginCluster(record, batch.ranks[at]);
+      cursor = cursor_;
+    }
+    cursor = format.put(cursor, memory, record, batch.ranks[at]);
+    written_ += {1, record.length};
+  }
+  cursor_ = cursor;
+}
+
+RunDescriptor RunWriter::finish() {
+  endCluster();
+  endExtent();
+  writes_.drain();
+  require(written_.records == run_.header.shape.volume.records, "a run gets all its records");
+  ++sort_.task.progress.spilledRuns;
+  return std::move(run_);
+}
+
+void RunWriter::beginCluster(const Record& record, uint64_t rank) {
+  throwIfCancelled();
+  header_.before = written_;
+  const uint64_t bytes = std::max(clusterBytes_, roundUp(kClusterOverhead + storedBytes(record)));
+  if (spareClusters_ == 0 || bytes != clusterBytes_) {
+    endExtent();
+    const uint64_t clusters = bytes == clusterBytes_ ? clustersPerExtent_ : 1;
+    const Key key = sort_.key.of(sort_.task.buffer.memory(), record);
+    Extent extent{sort_.spill.take(clusters * bytes),
+                  bytes,
+                  written_.records,
+                  0,
+                  static_cast<uint32_t>(key.size()),
+                  sort_.key.isWholeRecord() ? format_.baseRank(header_) : rank,
+                  {}};
+    key.copy(extent.keyStart.data(), extent.keyStart.size());
+    run_.extents.push_back(extent);
+    spareClusters_ = clusters;
+  }
+  Extent& extent = run_.extents.back();
+  --spareClusters_;
+  cluster_ = sort_.task.buffer.fixUnread(*sort_.spill.device(extent.place.stripe),
+                                         extent.place.position + extent.clusters++ * bytes, bytes);
+  cursor_ = cluster_.data() + sizeof header_;
+  limit_ = cluster_.data() + bytes;
+}
+
+void RunWriter::endCluster() {
+  if (!cluster_) return;
+  header_.records = written_.records - header_.before.records;
+  std::memcpy(cluster_.data(), &header_, sizeof header_);
+  const uint64_t bytes = cluster_.size();
+  sort_.task.progress.spilledBytes += bytes;
+  writes_.makeRoom();
+  writes_.add(sort_.task.daemons.writeBehind(sort_.spill.device(run_.extents.back().place.stripe),
+                                             std::move(cluster_)));
+  // The queue is sized for clusters of the usual size.
+  if (bytes != clusterBytes_) writes_.drain();
+}
+
+void RunWriter::endExtent() {
+  if (spareClusters_ == 0) return;
+  const Extent& extent = run_.extents.back();
+  sort_.spill.give(
+      {extent.place.position + extent.clusters * extent.clusterBytes, extent.place.stripe},
+      std::exchange(spareClusters_, 0) * extent.clusterBytes);
+}
+
+}  // namespace volcano

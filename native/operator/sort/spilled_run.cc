@@ -1,0 +1,165 @@
+// A run on the spill devices. Its marks are the first records of its extents.
+#include "operator/sort/run.h"
+#include "operator/sort/run_format.h"
+
+namespace volcano {
+namespace {
+
+class SpilledRun : public Run {
+ public:
+  SpilledRun(const SortContext& sort, RunDescriptor descriptor)
+      : sort_(sort),
+        memory_(sort.task.buffer.memory()),
+        volume_(descriptor.header.shape.volume),
+        format_(descriptor.header.shape, sort.key),
+        extents_(std::move(descriptor.extents)) {}
+
+  uint64_t marks() const override { return extents_.size(); }
+
+  uint64_t recordsBefore(uint64_t mark) const override {
+    return mark < marks() ? extents_[mark].recordsBefore : volume_.records;
+  }
+
+  Boundary boundaryAt(uint64_t mark) const override {
+    const Extent& extent = extents_[mark];
+    if (extent.keyLength > extent.keyStart.size()) return firstOf(extent, 0);
+    return {{extent.keyStart.data(), extent.keyLength}, extent.rank};
+  }
+
+  int compare(const Boundary& boundary, uint64_t mark) const override {
+    const Extent& extent = extents_[mark];
+    if (const size_t known = extent.keyStart.size(); extent.keyLength > known) {
+      const int order = compareKeys(boundary.key.substr(0, known), {extent.keyStart.data(), known});
+      if (order != 0) return order;
+    }
+    const Boundary other = boundaryAt(mark);
+    return boundary.compare(other.key, other.rank);
+  }
+
+  Cut cutAt(const Boundary& boundary) const override {
+    const uint64_t below =
+        partitionPoint(0, marks(), [&](uint64_t mark) { return compare(boundary, mark) > 0; });
+    if (below == 0) return {};
+    const Extent& extent = extents_[below - 1];
+    const uint64_t cluster = partitionPoint(1, extent.clusters,
+                                            [&](uint64_t index) {
+                                              const Boundary first = firstOf(extent, index);
+                                              return boundary.compare(first.key, first.rank) > 0;
+                                            }) -
+                             1;
+
+    RunClusterReader reader = open(extent, cluster);
+    Volume before = reader.header().before;
+    while (reader.left() > 0) {
+      uint64_t rank = 0;
+      const Record record = reader.next(rank);
+      if (boundary.compare(sort_.key.of(memory_, record), rank) <= 0) break;
+      before += {1, record.length};
+    }
+    // The merges on both sides of the cut need this cluster.
+    reader.pin().release(Hint::kKeep);
+    return {before.records, before.bytes, static_cast<uint32_t>(below - 1),
+            static_cast<uint32_t>(cluster)};
+  }
+
+  Cut end() const override {
+    return {volume_.records, volume_.bytes, static_cast<uint32_t>(marks() - 1),
+            extents_.back().clusters - 1};
+  }
+
+  Volume volume(const Cut& from, const Cut& to) const override {
+    return {to.records - from.records, to.bytes - from.bytes};
+  }
+
+  std::unique_ptr<RunCursor> read(const Cut& from, const Cut& to) const override {
+    return std::make_unique<Cursor>(*this, from, to);
+  }
+
+ private:
+  // Holds two clusters: the one it reads, and the next on its way from the disk.
+  class Cursor : public RunCursor {
+   public:
+    Cursor(const SpilledRun& run, const Cut& from, const Cut& to) : run_(run), at_(from), to_(to) {
+      readAhead();
+    }
+
+    Batch next() override {
+      while (reader_.left() == 0 && at_.records < to_.records) advance();
+      const size_t count = std::min({kRecords, reader_.left(), to_.records - at_.records});
+      if (count == 0) reader_ = {};
+      for (size_t at = 0; at < count; ++at) records_[at] = reader_.next(ranks_[at]);
+      at_.records += count;
+      return {std::span(records_).first(count), 0, false, std::span(ranks_).first(count)};
+    }
+
+   private:
+    void readAhead() {
+      const Extent& extent = run_.extents_[at_.extent];
+      ahead_ =
+          run_.sort_.task.daemons.readAhead(run_.sort_.spill.device(extent.place.stripe),
+                                            positionOf(extent, at_.cluster), extent.clusterBytes);
+    }
+
+    void advance() {
+      require(static_cast<bool>(ahead_), "a run holds the records that its descriptor counts");
+      reader_ = run_.open(ahead_.finish());
+      if (at_.extent != to_.extent || at_.cluster != to_.cluster) {
+        if (++at_.cluster == run_.extents_[at_.extent].clusters) {
+          ++at_.extent;
+          at_.cluster = 0;
+        }
+        readAhead();
+      }
+      const RunClusterHeader& header = reader_.header();
+      require(at_.records - header.before.records <= header.records,
+              "the clusters of a run follow one another");
+      for (uint64_t skip = at_.records - header.before.records, rank = 0; skip > 0; --skip) {
+        reader_.next(rank);
+      }
+    }
+
+    const SpilledRun& run_;
+    // The next record to deliver, and the cluster that is being read ahead.
+    Cut at_;
+    Cut to_;
+    Transfer ahead_;
+    RunClusterReader reader_;
+    std::array<Record, kRecords> records_{};
+    std::array<uint64_t, kRecords> ranks_{};
+  };
+
+  static uint64_t positionOf(const Extent& extent, uint64_t cluster) {
+    return extent.place.position + cluster * extent.clusterBytes;
+  }
+
+  RunClusterReader open(Pin cluster) const {
+    require(cluster.filled() == cluster.size(), "a spill file holds what was written to it");
+    return {format_, memory_, std::move(cluster)};
+  }
+
+  RunClusterReader open(const Extent& extent, uint64_t cluster) const {
+    return open(sort_.task.buffer.fix(*sort_.spill.device(extent.place.stripe),
+                                      positionOf(extent, cluster), extent.clusterBytes));
+  }
+
+  Boundary firstOf(const Extent& extent, uint64_t cluster) const {
+    RunClusterReader reader = open(extent, cluster);
+    uint64_t rank = 0;
+    const Key key = sort_.key.of(memory_, reader.next(rank));
+    return {key, rank, std::move(reader.pin())};
+  }
+
+  SortContext sort_;
+  const char* memory_;
+  Volume volume_;
+  RunFormat format_;
+  std::vector<Extent> extents_;
+};
+
+}  // namespace
+
+std::unique_ptr<Run> openSpilledRun(const SortContext& sort, RunDescriptor descriptor) {
+  return std::make_unique<SpilledRun>(sort, std::move(descriptor));
+}
+
+}  // namespace volcano

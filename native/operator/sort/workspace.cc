@@ -1,0 +1,143 @@
+#include "operator/sort/workspace.h"
+
+#include <bit>
+#include <cstring>
+#include <numeric>
+
+#include "kernel/key_sort.h"
+#include "storage/unfixer.h"
+
+namespace volcano {
+namespace {
+
+struct CancellableIndex : RunIndex {
+  using RunIndex::RunIndex;
+  static void checkpoint() { throwIfCancelled(); }
+};
+
+// The distance between the records if it is always the same, and otherwise 0.
+uint64_t strideOf(std::span<const Record> records) {
+  const Record& first = records.front();
+  if (records.size() == 1) return 1;
+  if (records[1].offset <= first.offset) return 0;
+  const uint64_t stride = records[1].offset - first.offset;
+  bool regular = true;
+  for (size_t at = 1; at < records.size(); ++at) {
+    regular &= records[at].offset == first.offset + at * stride && records[at].frame == first.frame;
+  }
+  return regular ? stride : 0;
+}
+
+}  // namespace
+
+bool Workspace::isFull() const {
+  return blocks_.size() == size_t{1} << (kMaxOrdinalBits - kBatchBits);
+}
+
+Workspace::Admission Workspace::measure(const Batch& batch) const {
+  Admission admission{RunShape::of(batch), 0, 0, 0, 0};
+  const RunShape& shape = admission.shape;
+  if (batch.fillsClusters) {
+    if (shape.isUniform()) admission.stride = strideOf(batch.records);
+    uint32_t last = held_.empty() ? 0 : held_.back().frame;
+    forEachCluster(batch.records, [&](uint32_t frame, uint32_t) {
+      if (std::exchange(last, frame) == frame) return;
+      admission.bytes += roundUp(sort_.task.buffer.frame(frame).bytes);
+    });
+  } else {
+    if (shape.isUniform()) admission.stride = uint64_t{shape.longest} + shape.longestKey;
+    admission.copiedBytes = roundUp(shape.volume.bytes + shape.keyBytes, alignof(Record));
+  }
+  if (admission.stride == 0) admission.tableBytes = batch.records.size_bytes();
+  // A block is held twice while the run is sorted.
+  admission.bytes += newScratchBytes(admission.tableBytes + admission.copiedBytes) +
+                     batch.records.size() * sizeof(uint64_t) + 2 * sizeof(IndexBlock);
+  return admission;
+}
+
+// Scratch clusters grow with the workspace, so that neither a small nor a large one wastes much.
+uint64_t Workspace::newScratchBytes(uint64_t bytes) const {
+  if (bytes <= scratchLeft_) return 0;
+  return roundUp(std::max(bytes, std::min(bytes_ / 8, sort_.task.tuning.clusterBytes)));
+}
+
+void Workspace::admit(const Batch& batch, const Admission& admission) {
+  BufferManager& buffer = sort_.task.buffer;
+  const uint64_t scratchBytes = admission.tableBytes + admission.copiedBytes;
+  if (const uint64_t bytes = newScratchBytes(scratchBytes); bytes > 0) {
+    scratch_.push_back(buffer.fixVirtual(bytes));
+    scratchLeft_ = bytes;
+  }
+  const uint64_t offset =
+      scratchBytes > 0 ? scratch_.back().offset() + scratch_.back().size() - scratchLeft_ : 0;
+  scratchLeft_ -= scratchBytes;
+
+  Record* const table =
+      admission.stride == 0 ? reinterpret_cast<Record*>(buffer.memory() + offset) : nullptr;
+  Record first = batch.records.front();
+  if (batch.fillsClusters) {
+    keep(batch, table);
+  } else {
+    first = copy(batch, offset + admission.tableBytes, table);
+  }
+  blocks_.push_back({first, admission.stride, offset, batch.sequence, batch.records.size()});
+  shape_.add(admission.shape);
+  bytes_ += admission.bytes;
+}
+
+void Workspace::keep(const Batch& batch, Record* table) {
+  forEachCluster(batch.records, [&](uint32_t frame, uint32_t count) {
+    if (held_.empty() || held_.back().frame != frame) held_.push_back({frame, 0});
+    sort_.task.buffer.refix(frame, count);
+    held_.back().pins += count;
+  });
+  if (table) std::ranges::copy(batch.records, table);
+}
+
+// Returns the first record in its new place.
+Record Workspace::copy(const Batch& batch, uint64_t offset, Record* table) const {
+  char* const memory = sort_.task.buffer.memory();
+  const uint32_t frame = scratch_.back().frame();
+  const Record& front = batch.records.front();
+  const Record first = makeRecord(offset + front.keyLength, frame, front.length, front.keyLength);
+  for (const Record& record : batch.records) {
+    const uint64_t bytes = uint64_t{record.keyLength} + record.length;
+    std::memcpy(memory + offset, memory + record.offset - record.keyLength, bytes);
+    if (table) {
+      *table++ = makeRecord(offset + record.keyLength, frame, record.length, record.keyLength);
+    }
+    offset += bytes;
+  }
+  return first;
+}
+
+RunDescriptor Workspace::sort() {
+  const uint64_t blockBytes = blocks_.size() * sizeof(IndexBlock);
+  const uint64_t records = shape_.volume.records;
+  sorted_ = sort_.task.buffer.fixVirtual(blockBytes + records * sizeof(uint64_t));
+  std::memcpy(sorted_.data(), blocks_.data(), blockBytes);
+  const std::span words(reinterpret_cast<uint64_t*>(sorted_.data() + blockBytes), records);
+  uint64_t* word = words.data();
+  for (uint64_t block = 0; block < blocks_.size(); word += blocks_[block++].count) {
+    std::iota(word, word + blocks_[block].count, block << kBatchBits);
+  }
+
+  const int ordinalBits = kBatchBits + static_cast<int>(std::bit_width(blocks_.size() - 1));
+  const CancellableIndex index(sort_.task.buffer.memory(), sorted_.offset(), sort_.key);
+  KeySort(index, ordinalBits, sort_.task.tuning.instructionSet).sort(words);
+  return {{shape_, sorted_.offset(), sorted_.offset() + blockBytes, ordinalBits}, {}};
+}
+
+void Workspace::clear() {
+  Unfixer unfixer(sort_.task.buffer, sort_.task.tuning.unfixSlots);
+  for (const Held& held : held_) unfixer.unfix(held.frame, held.pins);
+  held_.clear();
+  blocks_.clear();
+  scratch_.clear();
+  scratchLeft_ = 0;
+  sorted_.release();
+  shape_ = {};
+  bytes_ = 0;
+}
+
+}  // namespace volcano

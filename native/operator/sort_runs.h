@@ -1,0 +1,52 @@
+// The first half of a sort: turns its input into sorted runs, and delivers their descriptors as
+// records. It spills what does not fit its memory, and merges runs until one last merge can take
+// them all. The runs can be read, by any process, until it is closed.
+#pragma once
+
+#include <vector>
+
+#include "operator/memory_grant.h"
+#include "operator/sort/workspace.h"
+
+namespace volcano {
+
+struct SortRunsPlan {
+  KeyLayout key;
+  // For the whole group, and for the last merge too.
+  uint64_t memoryBytes;
+  uint64_t spillClusterBytes;
+  // The most runs in any merge; at least 2.
+  uint32_t fanIn;
+  // The processes of the last merge, each of which reads a part of every run.
+  uint32_t mergers;
+};
+
+class SortRuns : public Iterator {
+ public:
+  SortRuns(const Context& context, const SortRunsPlan& plan, MemoryGrant::Shared& grant,
+           SpillSpace& spill, std::unique_ptr<Iterator> input);
+
+  void open() override;
+  Batch next() override;
+  void close() override;
+
+ private:
+  void collect();
+  void spillWorkspace();
+  void prepareLastMerge();
+  // The memory that this member's spilled runs take in the last merge.
+  uint64_t lastMergeBytes() const;
+  // Merges the shortest runs: up to `count`, as far as memory allows, but at least two.
+  void mergeShortest(size_t count);
+
+  const SortRunsPlan& plan_;
+  SortContext sort_;
+  MemoryGrant grant_;
+  std::unique_ptr<Iterator> input_;
+  Workspace workspace_;
+  std::vector<RunDescriptor> runs_;
+  Pin delivered_;
+  Record descriptor_{};
+};
+
+}  // namespace volcano

@@ -1,0 +1,78 @@
+#include "os/replacement.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <tuple>
+
+#include "os/error.h"
+
+namespace volcano {
+
+Replacement::Replacement(std::string path, const std::string& name)
+    : path_(std::move(path)), hiddenPath_(folder() + ".volcano-" + uniqueSuffix()) {
+  struct stat old{};
+  if (stat(path_.c_str(), &old) != 0) {
+    if (errno != ENOENT) throw systemError(errno, "write", name);
+    create(name, 0666);
+    return;
+  }
+  // A rename would succeed on a write-protected file.
+  if (faccessat(AT_FDCWD, path_.c_str(), W_OK, AT_EACCESS) != 0) {
+    throw systemError(errno, "write", name);
+  }
+  create(name, 0600);
+  // Only root can give a file away, but its owner may still keep the group.
+  if (fchown(file_.descriptor(), old.st_uid, old.st_gid) != 0) {
+    std::ignore = fchown(file_.descriptor(), -1, old.st_gid);
+  }
+  fchmod(file_.descriptor(), old.st_mode & 07777);
+}
+
+Replacement::~Replacement() {
+  if (hiddenPathExists_) unlink(hiddenPath_.c_str());
+}
+
+std::string Replacement::folder() const {
+  return path_.substr(0, path_.rfind('/') + 1);
+}
+
+void Replacement::create(const std::string& name, mode_t mode) {
+  try {
+    file_ = File::open(folder(), O_TMPFILE | O_RDWR, name, mode);
+    // A nameless file gets its name through /proc.
+    if (access(file_.procPath().c_str(), F_OK) == 0) return;
+  } catch (const Error& error) {
+    if (error.number() == EACCES) {
+      throw systemError(EACCES, "write", name + " by way of a new file in " + folder());
+    }
+  }
+  file_ = File::open(hiddenPath_, O_CREAT | O_EXCL | O_RDWR, name, mode);
+  hiddenPathExists_ = true;
+}
+
+void Replacement::commit(bool durable) {
+  if (durable) file_.sync();
+  const auto link = [&](const std::string& path) {
+    const std::string source = file_.procPath();
+    return linkat(AT_FDCWD, source.c_str(), AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) == 0;
+  };
+  // link(2) cannot replace a file, so that takes a second name and a rename.
+  if (!hiddenPathExists_ && !link(path_)) {
+    if (errno != EEXIST || !link(hiddenPath_)) throw systemError(errno, "create", file_.name());
+    hiddenPathExists_ = true;
+  }
+  if (hiddenPathExists_ && rename(hiddenPath_.c_str(), path_.c_str()) != 0) {
+    throw systemError(errno, "replace", file_.name());
+  }
+  hiddenPathExists_ = false;
+  if (!durable) return;
+  // Without a journal, the file's link count reaches the disk only with the file.
+  file_.sync();
+  // A folder that may be written but not read cannot be synced.
+  if (access(folder().c_str(), R_OK) == 0) File::open(folder(), O_RDONLY, folder()).sync();
+}
+
+}  // namespace volcano

@@ -1,0 +1,204 @@
+#include "storage/buffer_manager.h"
+
+#include <algorithm>
+
+namespace volcano {
+namespace {
+
+std::vector<Pool> placePools(Layout& layout, std::span<Frame> frames, uint32_t count) {
+  std::vector<Pool> pools;
+  pools.reserve(count);
+  while (pools.size() < count) pools.emplace_back(layout, frames);
+  return pools;
+}
+
+// The second half of rule 5. The frame may hold another cluster by now, which does no harm.
+void awaitRestart(Guard& poolGuard, Frame& frame) {
+  poolGuard.release();
+  const Guard wait(frame.lock, Wait::kDescriptor);
+}
+
+}  // namespace
+
+uint64_t BufferManager::layoutBytes(const BufferConfig& config) {
+  return Heap::blockLimit(config.heap) * sizeof(Frame) +
+         config.pools * (Pool::kBuckets * sizeof(uint32_t) + kPageBytes) +
+         Heap::layoutBytes(config.heap);
+}
+
+BufferManager::BufferManager(const Segment& segment, Layout& layout, const BufferConfig& config,
+                             uint32_t virtualDevice)
+    : virtualDevice_(virtualDevice),
+      frames_(layout.array<Frame>(Heap::blockLimit(config.heap))),
+      pools_(placePools(layout, frames_, config.pools)),
+      heap_(segment, layout, config.heap) {}
+
+void BufferManager::mount(std::shared_ptr<Device> device) {
+  const uint32_t id = device->id();
+  mounted_[id] = std::move(device);
+}
+
+Pin BufferManager::fix(Device& device, uint64_t position, uint64_t bytes) {
+  Pin pin = fixUnread(device, position, bytes);
+  load(device, pin);
+  return pin;
+}
+
+Pin BufferManager::fixUnread(Device& device, uint64_t position, uint64_t bytes) {
+  Pool& pool = poolOf(device.id());
+  uint32_t spare = 0;
+  for (;;) {
+    Guard poolGuard(pool.lock(), Wait::kPool);
+    const uint32_t found = pool.find(device.id(), position, bytes);
+    if (found == 0 && spare != 0) {
+      pool.insert(spare);
+      return {*this, spare};
+    }
+    if (found == 0) {
+      // Another process may load the cluster meanwhile, so the lookup is repeated.
+      poolGuard.release();
+      spare = allocate(device.id(), position, bytes, false);
+      continue;
+    }
+    Frame& frame = frames_[found];
+    Guard descriptor(frame.lock, Wait::kDescriptor, std::try_to_lock);
+    if (!descriptor.held()) {
+      awaitRestart(poolGuard, frame);
+      continue;
+    }
+    if (frame.pins.fetch_add(1) == 0) {
+      pool.unlist(found);
+      frame.reclaimed = true;
+    }
+    descriptor.release();
+    poolGuard.release();
+    Pin pin(*this, found);
+    if (spare != 0) deallocate(spare);
+    return pin;
+  }
+}
+
+Pin BufferManager::fixVirtual(uint64_t bytes) {
+  return {*this, allocate(virtualDevice_, 0, bytes, true)};
+}
+
+void BufferManager::load(Device& device, const Pin& pin) {
+  Frame& frame = frames_[pin.frame()];
+  const Guard descriptor(frame.lock, Wait::kDescriptor);
+  if (frame.state != Frame::kUnread) return;
+  ++countsFor(Wait::kRead).acquisitions;
+  const Waiting waiting(Wait::kRead);
+  frame.filled = device.read(frame.position, {pin.data(), frame.bytes});
+  frame.state = Frame::kClean;
+}
+
+void BufferManager::store(Device& device, const Pin& pin) {
+  Frame& frame = frames_[pin.frame()];
+  const Guard descriptor(frame.lock, Wait::kDescriptor);
+  frame.filled = frame.bytes;
+  write(device, frame);
+}
+
+void BufferManager::markDirty(const Pin& pin) {
+  Frame& frame = frames_[pin.frame()];
+  const Guard descriptor(frame.lock, Wait::kDescriptor);
+  frame.filled = frame.bytes;
+  frame.state = Frame::kDirty;
+}
+
+void BufferManager::write(Device& device, Frame& frame) {
+  ++countsFor(Wait::kWrite).acquisitions;
+  const Waiting waiting(Wait::kWrite);
+  device.write(frame.position, {memory() + frame.memory, frame.bytes});
+  frame.state = Frame::kClean;
+}
+
+void BufferManager::unfix(uint32_t frame, uint32_t count, Hint hint) noexcept {
+  try {
+    unfixOrThrow(frame, count, hint);
+  } catch (const Cancelled&) {
+    return;
+  }
+}
+
+void BufferManager::unfixOrThrow(uint32_t number, uint32_t count, Hint hint) {
+  Frame& frame = frames_[number];
+  Pool& pool = poolOf(frame.device);
+  for (;;) {
+    Guard poolGuard(pool.lock(), Wait::kPool);
+    const Guard descriptor(frame.lock, Wait::kDescriptor, std::try_to_lock);
+    if (!descriptor.held()) {
+      awaitRestart(poolGuard, frame);
+      continue;
+    }
+    if (frame.pins.fetch_sub(count) != count) return;
+    if (frame.state == Frame::kVirtual) break;
+    const bool keep = std::exchange(frame.reclaimed, false) || hint == Hint::kKeep;
+    if (keep && frame.state != Frame::kUnread) return pool.listAsNewest(number);
+    if (frame.state == Frame::kDirty) return pool.listAsOldest(number);
+    // Freed at once: the next cluster then gets warm memory, and the buffer grows only for need.
+    pool.erase(number);
+    break;
+  }
+  deallocate(number);
+}
+
+uint32_t BufferManager::allocate(uint32_t device, uint64_t position, uint64_t bytes,
+                                 bool isVirtual) {
+  std::optional<Heap::Block> block = heap_.take(bytes, false);
+  while (!block) {
+    bool evicted = false;
+    for (uint32_t step = 0; step < pools_.size() && !evicted; ++step) {
+      evicted = evictFrom(poolOf(device + step));
+    }
+    block = heap_.take(bytes, !evicted);
+  }
+  Frame& frame = frames_[block->number];
+  frame.pins.store(1);
+  frame.device = device;
+  frame.position = position;
+  frame.bytes = bytes;
+  frame.filled = 0;
+  frame.memory = block->range.start;
+  frame.state = isVirtual ? Frame::kVirtual : Frame::kUnread;
+  frame.reclaimed = false;
+  return block->number;
+}
+
+void BufferManager::deallocate(uint32_t number) {
+  const Frame& frame = frames_[number];
+  heap_.give({number, {frame.memory, roundUp(std::max<uint64_t>(frame.bytes, 1))}});
+}
+
+bool BufferManager::evictFrom(Pool& pool) {
+  Guard poolGuard(pool.lock(), Wait::kPool);
+  uint32_t number = pool.oldest();
+  while (number != 0 && frames_[number].state == Frame::kDirty &&
+         !mounted_.contains(frames_[number].device)) {
+    number = frames_[number].newer;
+  }
+  if (number == 0) return false;
+  Frame& frame = frames_[number];
+  Guard descriptor(frame.lock, Wait::kDescriptor, std::try_to_lock);
+  if (!descriptor.held()) {
+    awaitRestart(poolGuard, frame);
+    return true;
+  }
+  // It stays in the hash table while it is written, so nobody can read its old bytes from disk.
+  pool.unlist(number);
+  frame.pins.store(1);
+  poolGuard.release();
+  if (frame.state == Frame::kDirty) write(*mounted_.at(frame.device), frame);
+  descriptor.release();
+  unfixOrThrow(number, 1, Hint::kToss);
+  return true;
+}
+
+void BufferManager::evictAll() {
+  for (Pool& pool : pools_) {
+    while (evictFrom(pool)) {
+    }
+  }
+}
+
+}  // namespace volcano

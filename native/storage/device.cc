@@ -1,0 +1,49 @@
+#include "storage/device.h"
+
+#include <fcntl.h>
+
+#include <cerrno>
+
+#include "os/error.h"
+#include "os/page.h"
+
+namespace volcano {
+namespace {
+
+int flagsFor(Access access) {
+  if (access == Access::kReadWrite) return O_RDWR;
+  return access == Access::kRead ? O_RDONLY : O_WRONLY;
+}
+
+}  // namespace
+
+Device::Device(uint32_t id, File file, Access access, bool direct)
+    : id_(id),
+      file_(std::move(file)),
+      direct_(direct ? file_.reopen(flagsFor(access) | O_DIRECT) : File()),
+      directWorks_(direct_.isOpen()) {}
+
+template <typename Transfer>
+auto Device::transfer(uint64_t position, size_t bytes, Transfer run) {
+  if (directWorks_ && (position | bytes) % kPageBytes == 0) {
+    try {
+      return run(direct_);
+    } catch (const Error& error) {
+      // Some file systems accept O_DIRECT and then refuse the transfer or its alignment.
+      if (error.number() != EINVAL) throw;
+      directWorks_ = false;
+    }
+  }
+  return run(file_);
+}
+
+size_t Device::read(uint64_t position, std::span<char> bytes) {
+  return transfer(position, bytes.size(),
+                  [&](const File& file) { return file.readAt(position, bytes); });
+}
+
+void Device::write(uint64_t position, std::span<const char> bytes) {
+  transfer(position, bytes.size(), [&](const File& file) { file.writeAt(position, bytes); });
+}
+
+}  // namespace volcano

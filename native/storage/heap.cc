@@ -1,0 +1,127 @@
+#include "storage/heap.h"
+
+#include <algorithm>
+#include <cerrno>
+#include <ranges>
+#include <utility>
+
+#include "record/batch.h"
+
+namespace volcano {
+namespace {
+
+auto hugePagesTouching(Range range) {
+  return std::views::iota(range.start / kHugePageBytes, divideUp(range.end(), kHugePageBytes));
+}
+
+}  // namespace
+
+uint64_t Heap::blockLimit(const HeapConfig& config) {
+  return std::min(config.rangeBytes / kPageBytes, uint64_t{1} << kFrameBits);
+}
+
+uint64_t Heap::layoutBytes(const HeapConfig& config) {
+  return blockLimit(config) * (sizeof(Range) + sizeof(uint32_t)) +
+         config.rangeBytes / kHugePageBytes + config.rangeBytes + 2 * kHugePageBytes;
+}
+
+Heap::Heap(const Segment& segment, Layout& layout, const HeapConfig& config)
+    : segment_(segment),
+      config_(config),
+      shared_(layout.one<Shared>()),
+      free_(shared_.freeRanges, layout.array<Range>(blockLimit(config))),
+      nextFreeNumber_(layout.array<uint32_t>(blockLimit(config))),
+      pages_(layout.array<std::atomic<uint8_t>>(config.rangeBytes / kHugePageBytes)),
+      memory_(layout.array<char>(config.rangeBytes, kHugePageBytes)) {}
+
+std::optional<Heap::Block> Heap::take(uint64_t bytes, bool insist) {
+  bytes = roundUp(std::max<uint64_t>(bytes, 1));
+  Guard guard(shared_.lock, Wait::kAllocator);
+  if (!insist && shared_.usedBytes + bytes > config_.budgetBytes) return std::nullopt;
+  const Block block{takeNumber(), {takeRange(bytes), bytes}};
+  shared_.usedBytes += bytes;
+  shared_.peakBytes = std::max(shared_.peakBytes, shared_.usedBytes);
+  bool grew = false;
+  for (const uint64_t page : hugePagesTouching(block.range)) {
+    if (pages_[page].load() != kAbsent) continue;
+    pages_[page].store(kClaimed);
+    ++shared_.residentPages;
+    grew = true;
+  }
+  if (!grew) return block;
+  releaseSurplus();
+  guard.release();
+
+  // Zeroing a huge page takes far too long to do under the lock.
+  for (const uint64_t page : hugePagesTouching(block.range)) {
+    if (pages_[page].exchange(kPopulated) == kClaimed) {
+      segment_.populate(segmentOffset(page), config_.hugePages);
+    }
+  }
+  return block;
+}
+
+void Heap::give(const Block& block) {
+  const Guard guard(shared_.lock, Wait::kAllocator);
+  free_.give(block.range);
+  nextFreeNumber_[block.number] = std::exchange(shared_.freeNumber, block.number);
+  const bool wasOver = shared_.usedBytes > config_.budgetBytes;
+  shared_.usedBytes -= block.range.bytes;
+  if (wasOver) releaseSurplus();
+}
+
+uint64_t Heap::usedBytes() const {
+  const Guard guard(shared_.lock, Wait::kAllocator);
+  return shared_.usedBytes;
+}
+
+uint64_t Heap::takePeakBytes() {
+  const Guard guard(shared_.lock, Wait::kAllocator);
+  return std::exchange(shared_.peakBytes, shared_.usedBytes);
+}
+
+uint64_t Heap::takeRange(uint64_t bytes) {
+  for (;;) {
+    if (const std::optional<uint64_t> start = free_.take(bytes)) return *start;
+    if (shared_.reached == config_.rangeBytes) {
+      throw Error(ErrorCode::kOutOfMemory, "cannot hold " + std::to_string(bytes) +
+                                               " more bytes in memory; raise the budget with -S");
+    }
+    // Opened a step at a time, so that releaseSurplus never walks pages that were never used.
+    const uint64_t step =
+        std::min(roundUp(bytes, kHugePageBytes), config_.rangeBytes - shared_.reached);
+    free_.give({shared_.reached, step});
+    shared_.reached += step;
+  }
+}
+
+uint32_t Heap::takeNumber() {
+  if (shared_.freeNumber != 0) {
+    return std::exchange(shared_.freeNumber, nextFreeNumber_[shared_.freeNumber]);
+  }
+  if (shared_.highestNumber + 1 >= nextFreeNumber_.size()) {
+    throw Error(ErrorCode::kOutOfMemory, "too many clusters in memory; raise clusterSize");
+  }
+  return ++shared_.highestNumber;
+}
+
+void Heap::releaseSurplus() {
+  // The slack keeps a page at the edge from being released and taken in turn.
+  const uint64_t limit = divideUp(config_.budgetBytes, kHugePageBytes) + 2;
+  for (const Range& range : free_.ranges() | std::views::reverse) {
+    const uint64_t first = divideUp(range.start, kHugePageBytes);
+    for (uint64_t page = range.end() / kHugePageBytes; page-- > first;) {
+      if (shared_.residentPages <= limit) return;
+      if (pages_[page].exchange(kAbsent) == kAbsent) continue;
+      segment_.release(segmentOffset(page));
+      --shared_.residentPages;
+    }
+    if (shared_.residentPages <= limit) return;
+  }
+}
+
+uint64_t Heap::segmentOffset(uint64_t page) const {
+  return (memory_.data() - segment_.memory().data()) + page * kHugePageBytes;
+}
+
+}  // namespace volcano
