@@ -60,7 +60,7 @@ class KeySort {
   Key keyOf(uint64_t word) const { return keys_.key(word & mask_); }
   bool tied(uint64_t a, uint64_t b) const { return (a ^ b) <= mask_; }
   void prefetchKey(uint64_t word, size_t depth) const {
-    __builtin_prefetch(keyOf(word).data() + depth);
+    prefetch(keyOf(word).data() + depth);
   }
 
   std::span<uint64_t> nextTies(Level& level) const {

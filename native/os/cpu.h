@@ -13,6 +13,12 @@ inline bool supports(InstructionSet set) {
   return set == InstructionSet::kPortable;
 }
 
+inline void prefetch(const void* address) {
+  __builtin_prefetch(address);
+  // Otherwise GCC takes a function that only prefetches to have no effect, and drops calls to it.
+  asm volatile("");
+}
+
 // Tells the processor that the caller is spinning.
 inline void relaxCpu() {
 #if defined(__x86_64__)

@@ -41,24 +41,41 @@ std::optional<Heap::Block> Heap::take(uint64_t bytes, bool insist) {
   const Block block{takeNumber(), {takeRange(bytes), bytes}};
   shared_.usedBytes += bytes;
   shared_.peakBytes = std::max(shared_.peakBytes, shared_.usedBytes);
-  bool grew = false;
-  for (const uint64_t page : hugePagesTouching(block.range)) {
-    if (pages_[page].load() != kAbsent) continue;
-    pages_[page].store(kClaimed);
-    ++shared_.residentPages;
-    grew = true;
-  }
-  if (!grew) return block;
+
+  const auto pages = hugePagesTouching(block.range);
+  const auto isReady = [&] {
+    return std::ranges::all_of(pages, [&](uint64_t page) { return pages_[page] == kPopulated; });
+  };
+  if (isReady()) return block;
+  const std::vector<uint64_t> claimed = claimPages(block.range);
   releaseSurplus();
   guard.release();
 
   // Zeroing a huge page takes far too long to do under the lock.
-  for (const uint64_t page : hugePagesTouching(block.range)) {
-    if (pages_[page].exchange(kPopulated) == kClaimed) {
-      segment_.populate(segmentOffset(page), config_.hugePages);
-    }
+  for (const uint64_t page : claimed) {
+    segment_.populate(segmentOffset(page), config_.hugePages);
+    pages_[page] = kPopulated;
+    shared_.populated.notify();
   }
+  // Touching a page while another process collapses it would leave it in small pages.
+  shared_.populated.waitUntil(Wait::kMemory, isReady);
   return block;
+}
+
+std::vector<uint64_t> Heap::claimPages(Range range) {
+  std::vector<uint64_t> claimed;
+  for (const uint64_t page : hugePagesTouching(range)) {
+    if (pages_[page] == kAbsent) claimed.push_back(page);
+  }
+  // Others are populating all that it needs. Rather than only wait, it prepares the next page.
+  if (claimed.empty() && shared_.residentPages < residentLimit()) {
+    uint64_t page = divideUp(range.end(), kHugePageBytes);
+    while (page < pages_.size() && pages_[page] == kClaimed) ++page;
+    if (page < pages_.size() && pages_[page] == kAbsent) claimed.push_back(page);
+  }
+  for (const uint64_t page : claimed) pages_[page] = kClaimed;
+  shared_.residentPages += claimed.size();
+  return claimed;
 }
 
 void Heap::give(const Block& block) {
@@ -105,14 +122,19 @@ uint32_t Heap::takeNumber() {
   return ++shared_.highestNumber;
 }
 
+// The slack keeps a page at the edge from being released and taken in turn.
+uint64_t Heap::residentLimit() const {
+  return divideUp(config_.budgetBytes, kHugePageBytes) + 2;
+}
+
 void Heap::releaseSurplus() {
-  // The slack keeps a page at the edge from being released and taken in turn.
-  const uint64_t limit = divideUp(config_.budgetBytes, kHugePageBytes) + 2;
+  const uint64_t limit = residentLimit();
   for (const Range& range : free_.ranges() | std::views::reverse) {
     const uint64_t first = divideUp(range.start, kHugePageBytes);
     for (uint64_t page = range.end() / kHugePageBytes; page-- > first;) {
       if (shared_.residentPages <= limit) return;
-      if (pages_[page].exchange(kAbsent) == kAbsent) continue;
+      if (pages_[page] != kPopulated) continue;
+      pages_[page] = kAbsent;
       segment_.release(segmentOffset(page));
       --shared_.residentPages;
     }

@@ -9,11 +9,13 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "os/segment.h"
 #include "storage/free_list.h"
 #include "storage/layout.h"
 #include "sync/lock.h"
+#include "sync/signal.h"
 
 namespace volcano {
 
@@ -52,6 +54,7 @@ class Heap {
 
   struct Shared {
     Lock lock;
+    Signal populated;
     uint64_t usedBytes;
     uint64_t peakBytes;
     // Nothing beyond has ever been handed out.
@@ -64,6 +67,9 @@ class Heap {
 
   uint64_t takeRange(uint64_t bytes);
   uint32_t takeNumber();
+  // The huge pages that the taker of this range is to populate.
+  std::vector<uint64_t> claimPages(Range range);
+  uint64_t residentLimit() const;
   void releaseSurplus();
   uint64_t segmentOffset(uint64_t page) const;
 

@@ -39,7 +39,7 @@ inline constexpr std::array kWaitNames{
     WaitName{"descriptor", "the lock on one cluster's descriptor, also held during its I/O"},
     WaitName{"allocator", "the lock on the segment's free memory"},
     WaitName{"deviceMap", "the lock on a device's free space"},
-    WaitName{"memory", "another process's spill, to free memory"},
+    WaitName{"memory", "memory that another process is freeing or populating"},
     WaitName{"port", "the lock on a consumer's packet queues"},
     WaitName{"packet", "a packet from a producer"},
     WaitName{"flowControl", "a consumer that is behind"},

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "os/cpu.h"
 #include "record/key.h"
 
 namespace volcano {
@@ -39,7 +40,7 @@ class RunIndex {
 
   void locate(uint64_t ordinal) const {
     const IndexBlock& block = blocks_[ordinal >> kBatchBits];
-    if (block.stride == 0) __builtin_prefetch(entry(block, ordinal));
+    if (block.stride == 0) prefetch(entry(block, ordinal));
   }
 
  private:
