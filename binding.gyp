@@ -6,8 +6,13 @@
   'target_defaults': {
     'include_dirs': ['native'],
     'cflags_cc!': ['-fno-exceptions', '-fno-rtti', '-std=gnu++17'],
-    # GCC 12 reports overlapping copies inside std::string's operator+ that cannot occur.
-    'cflags_cc': ['-std=gnu++20', '-fvisibility=hidden', '-fPIC', '-g1', '-Wno-restrict'],
+    'cflags_cc': [
+      '-std=gnu++20', '-fvisibility=hidden', '-fPIC', '-g1',
+      # GCC 12 reports overlapping copies inside std::string's operator+ that cannot occur.
+      '-Wno-restrict',
+      # Packing pairs of words into vectors doubles the latency of the tree of losers.
+      '-fno-tree-slp-vectorize',
+    ],
   },
   'targets': [
     {

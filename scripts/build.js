@@ -4,7 +4,6 @@
 //   node scripts/build.js [--tests] [--bench]
 import { spawnSync } from 'node:child_process';
 import {
-  chmodSync,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -13,6 +12,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
+import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -85,6 +85,25 @@ function compile(project) {
   );
 }
 
+// Node loads one CommonJS file in a fraction of the time that it takes over thirty ES modules.
+function bundle() {
+  /** @type {typeof import('esbuild')} */
+  const esbuild = createRequire(import.meta.url)('esbuild');
+  esbuild.buildSync({
+    entryPoints: { volcano: 'dist/cli/main.js', worker: 'dist/runtime/worker.js' },
+    outdir: 'dist/bin',
+    outExtension: { '.js': '.cjs' },
+    bundle: true,
+    platform: 'node',
+    packages: 'external',
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'bundleUrl' },
+    banner: {
+      js: `'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename);`,
+    },
+  });
+}
+
 /** @param {string[]} args */
 function nodeGyp(args) {
   run(
@@ -129,7 +148,7 @@ step('the addon', 'build/Release/volcano.node', layout + fingerprint(sources), (
 step('the library', 'dist/index.js', fingerprint(['lib', 'tsconfig.json']), () => {
   rmSync('dist', { recursive: true, force: true });
   compile('.');
-  chmodSync('dist/cli/main.js', 0o755);
+  bundle();
 });
 if (process.argv.includes('--bench')) {
   step('the benchmarks', 'build/bench/main.js', fingerprint(['bench']), () => compile('bench'));

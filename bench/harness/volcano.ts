@@ -9,7 +9,7 @@ export interface Stats {
 }
 
 export function volcano(...args: string[]): Command {
-  return [process.execPath, resolve('dist/cli/main.js'), ...args];
+  return [process.execPath, resolve('dist/bin/volcano.cjs'), ...args];
 }
 
 /** Reads what `--stats` printed. */

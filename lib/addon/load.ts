@@ -1,5 +1,5 @@
-import { fileURLToPath } from 'node:url';
 import { VolcanoError } from './error.js';
+import { packagePath } from './package-path.js';
 import type { Addon } from './surface.js';
 
 let loaded: Addon | undefined;
@@ -7,7 +7,7 @@ let loaded: Addon | undefined;
 /** The native addon, loaded on first use. */
 export function addon(): Addon {
   if (loaded) return loaded;
-  const path = fileURLToPath(new URL('../../build/Release/volcano.node', import.meta.url));
+  const path = packagePath('build/Release/volcano.node');
   const module = { exports: {} };
   try {
     process.dlopen(module, path);

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { invalidArgument, VolcanoError } from '../addon/error.js';
+import { packagePath } from '../addon/package-path.js';
 import { type Option, parseArguments } from './arguments.js';
 import { type Command, formatColumns, formatHelp } from './command.js';
 import { print, printable, printError } from './terminal.js';
@@ -36,7 +37,7 @@ Examples:
 }
 
 function version(): string {
-  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+  const manifest = readFileSync(packagePath('package.json'), 'utf8');
   return `volcano ${(JSON.parse(manifest) as { version: string }).version}\n`;
 }
 
@@ -65,18 +66,9 @@ function dieOf(signal: NodeJS.Signals): void {
   process.kill(process.pid, signal);
 }
 
-const interruption = new AbortController();
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-  // Once only: a second signal ends the process without waiting for the job to stop.
-  process.once(signal, () => interruption.abort(signal));
-}
-
-try {
-  process.exitCode = await dispatch(process.argv.slice(2), interruption.signal);
-} catch (error) {
-  process.exitCode = 2;
-  if (interruption.signal.aborted) {
-    printError(`volcano: interrupted by ${interruption.signal.reason}\n`);
+function report(error: unknown, interruption: AbortSignal): void {
+  if (interruption.aborted) {
+    printError(`volcano: interrupted by ${interruption.reason}\n`);
   } else if (!(error instanceof VolcanoError)) {
     printError(`volcano: internal error: ${(error as Error).stack}\n`);
   } else if (error.code === 'BROKEN_PIPE') {
@@ -85,4 +77,20 @@ try {
     printError(`volcano: ${printable(error.message)}\n`);
   }
 }
-if (interruption.signal.aborted) dieOf(interruption.signal.reason);
+
+async function main(): Promise<void> {
+  const interruption = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    // Once only: a second signal ends the process without waiting for the job to stop.
+    process.once(signal, () => interruption.abort(signal));
+  }
+  try {
+    process.exitCode = await dispatch(process.argv.slice(2), interruption.signal);
+  } catch (error) {
+    process.exitCode = 2;
+    report(error, interruption.signal);
+  }
+  if (interruption.signal.aborted) dieOf(interruption.signal.reason);
+}
+
+void main();

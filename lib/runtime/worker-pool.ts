@@ -1,9 +1,9 @@
 // A segment and the worker processes that share it. They live and die together.
 import type { ChildProcess } from 'node:child_process';
 import { closeSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import { VolcanoError } from '../addon/error.js';
 import { addon } from '../addon/load.js';
+import { packagePath } from '../addon/package-path.js';
 import type { Counters, JobResults, Segment } from '../addon/surface.js';
 import type { Resources } from '../optimizer/resources.js';
 import type { Job } from '../plan/physical.js';
@@ -13,8 +13,6 @@ interface Worker {
   readonly channel: number;
   readonly ended: Promise<void>;
 }
-
-const workerScript = fileURLToPath(new URL('./worker.js', import.meta.url));
 
 export function closedError(): VolcanoError {
   return new VolcanoError('CLOSED', 'the engine is closed');
@@ -88,11 +86,15 @@ export class WorkerPool {
   async #grow(count: number): Promise<void> {
     // Loading the module takes time that a small job should not pay.
     const { spawn } = await import('node:child_process');
+    const script = packagePath('dist/bin/worker.cjs');
+    // Node would spend half of its start-up reading these certificates.
+    const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
     while (this.#workers.length < count && this.isUsable) {
       const [channel, workersEnd] = addon().openChannel();
-      const args = [workerScript, String(this.#workers.length + 1), String(process.pid)];
+      const args = [script, String(this.#workers.length + 1), String(process.pid)];
       try {
         const child = spawn(process.execPath, args, {
+          env,
           stdio: ['ignore', 'ignore', 'inherit', this.#segment.descriptor(), workersEnd],
         });
         this.#workers.push({ child, channel, ended: this.#watch(child) });

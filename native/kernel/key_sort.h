@@ -45,7 +45,7 @@ class KeySort {
 
  private:
   static constexpr size_t kInsertionLimit = 4;
-  static constexpr size_t kPrefetchDistance = 16;
+  static constexpr size_t kPrefetchDistance = 48;
   static constexpr size_t kCheckpointWords = 4096;
 
   // Words sorted by window, whose ties from `next` on are still to be resolved.
@@ -59,9 +59,7 @@ class KeySort {
 
   Key keyOf(uint64_t word) const { return keys_.key(word & mask_); }
   bool tied(uint64_t a, uint64_t b) const { return (a ^ b) <= mask_; }
-  void prefetchKey(uint64_t word, size_t depth) const {
-    prefetch(keyOf(word).data() + depth);
-  }
+  void prefetchKey(uint64_t word, size_t depth) const { prefetch(keyOf(word).data() + depth); }
 
   std::span<uint64_t> nextTies(Level& level) const {
     uint64_t* first = level.next;

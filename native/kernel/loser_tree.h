@@ -2,6 +2,7 @@
 // and without a branch.
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <span>
 #include <utility>
@@ -13,6 +14,9 @@ namespace volcano {
 // equal, `before(a, b)` says whether source a comes first; it must be a strict total order.
 class LoserTree {
  public:
+  // With a power of two every path is equally long, so the branch that ends it is predicted.
+  static size_t sourcesFor(size_t streams) { return std::bit_ceil(streams); }
+
   // `words` is not empty.
   template <typename Before>
   void build(std::span<const uint64_t> words, Before before) {

@@ -1,12 +1,17 @@
 #include "operator/merge.h"
 
+#include "record/gather.h"
+
 namespace volcano {
 
 void Merge::open() {
-  sources_.resize(input_->open());
-  if (sources_.size() < 2) return;
-  std::vector<uint64_t> words(sources_.size());
-  for (size_t index = 0; index < words.size(); ++index) words[index] = refill(index);
+  const size_t streams = input_->open();
+  if (streams == 0) return;
+  // The extra sources have ended from the start.
+  sources_.resize(LoserTree::sourcesFor(streams));
+  if (streams == 1) return;
+  std::vector<uint64_t> words(sources_.size(), UINT64_MAX);
+  for (size_t index = 0; index < streams; ++index) words[index] = refill(index);
   tree_.build(words, [this](size_t a, size_t b) { return before(a, b); });
 }
 
@@ -42,11 +47,10 @@ uint64_t Merge::refill(size_t index) {
   source.batch = input_->next(index);
   source.at = 0;
   if (source.batch.empty()) return UINT64_MAX;
-  // In a loop of their own, the cache misses of a whole batch overlap.
   source.words.resize(source.batch.records.size());
-  for (size_t at = 0; at < source.words.size(); ++at) {
+  gather(memory_, source.batch.records, [&](size_t at) {
     source.words[at] = keyWord(key_.of(memory_, source.batch.records[at]), 0);
-  }
+  });
   return source.words[0];
 }
 

@@ -6,6 +6,7 @@
 #include <cstring>
 #include <numeric>
 
+#include "record/gather.h"
 #include "sync/stream_io.h"
 
 namespace volcano {
@@ -56,19 +57,20 @@ void Write::copyInput() {
   const char terminator = format_.terminator;
   for (Batch batch = input_->next(); !batch.empty(); batch = input_->next()) {
     char* cursor = cursor_;
-    for (const Record& record : batch.records) {
+    gather(memory, batch.records, [&](size_t at) {
+      const Record& record = batch.records[at];
       const size_t length = record.length;
       if (length < static_cast<size_t>(limit_ - cursor)) [[likely]] {
         std::memcpy(cursor, memory + record.offset, length);
         cursor[length] = terminator;
         cursor += length + terminatorBytes;
-        continue;
+        return;
       }
       cursor_ = cursor;
       append({memory + record.offset, length});
       append({&terminator, terminatorBytes});
       cursor = cursor_;
-    }
+    });
     cursor_ = cursor;
   }
 }

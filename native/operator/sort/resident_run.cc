@@ -60,23 +60,12 @@ class ResidentRun : public Run {
         const uint64_t ordinal = run_.ordinal(next_ + at);
         records_[at] = run_.index_.record(ordinal);
         ranks_[at] = run_.index_.rank(ordinal);
-        prefetchRecord(records_[at]);
       }
       next_ += count;
       return {std::span(records_).first(count), 0, false, std::span(ranks_).first(count)};
     }
 
    private:
-    // The records are scattered, and all are about to be copied. Past their first few cache lines
-    // the processor prefetches by itself.
-    void prefetchRecord(const Record& record) const {
-      const char* const start = run_.memory_ + record.offset - record.keyLength;
-      const uint64_t last = uint64_t{record.keyLength} + std::max(record.length, 1U) - 1;
-      prefetch(start);
-      prefetch(start + std::min<uint64_t>(last, 64));
-      prefetch(start + std::min<uint64_t>(last, 128));
-    }
-
     const ResidentRun& run_;
     uint64_t next_;
     uint64_t end_;

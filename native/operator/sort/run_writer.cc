@@ -1,5 +1,7 @@
 #include "operator/sort/run_writer.h"
 
+#include "record/gather.h"
+
 namespace volcano {
 namespace {
 
@@ -38,7 +40,7 @@ void RunWriter::append(const Batch& batch) {
   // Local copies, which the compiler need not reload after every byte that is stored.
   const RunFormat format = format_;
   char* cursor = cursor_;
-  for (size_t at = 0; at < batch.records.size(); ++at) {
+  gather(memory, batch.records, [&](size_t at) {
     const Record record = batch.records[at];
     if (storedBytes(record) + RunFormat::kMaxOverhead > static_cast<uint64_t>(limit_ - cursor)) {
       endCluster();
@@ -47,7 +49,7 @@ void RunWriter::append(const Batch& batch) {
     }
     cursor = format.put(cursor, memory, record, batch.ranks[at]);
     written_ += {1, record.length};
-  }
+  });
   cursor_ = cursor;
 }
 

@@ -1,0 +1,1 @@
+// A library to preload that makes system calls fail.

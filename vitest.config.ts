@@ -1,0 +1,12 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    // Tests start processes and sync files, and a busy disk can stall both for seconds.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    // The built library is loaded as users load it.
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});
