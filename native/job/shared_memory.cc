@@ -31,14 +31,14 @@ uint64_t segmentBytes(const BufferConfig& config) {
 
 }  // namespace
 
-SharedMemory::SharedMemory(const Options& options) : SharedMemory(configFor(options)) {}
+SharedMemory::SharedMemory(const Options& options) : SharedMemory(configFor(options), 0) {}
 
-SharedMemory::SharedMemory(const BufferConfig& config)
+SharedMemory::SharedMemory(const BufferConfig& config, uint32_t process)
     : segment_(segmentBytes(config)),
       layout_(segment_.memory()),
       config_(layout_.one<BufferConfig>() = config),
       jobArea_(layout_.array<char>(kJobAreaBytes)),
-      buffer_(segment_, layout_, config_, 0) {}
+      buffer_(segment_, layout_, config_, process) {}
 
 SharedMemory::SharedMemory(File segment, uint32_t process)
     : segment_(std::move(segment)),

@@ -29,7 +29,7 @@ class SharedMemory {
   std::span<char> jobArea() const { return jobArea_; }
 
  private:
-  explicit SharedMemory(const BufferConfig& config);
+  SharedMemory(const BufferConfig& config, uint32_t process);
 
   Segment segment_;
   Layout layout_;
