@@ -36,6 +36,7 @@
           'type': 'executable',
           'dependencies': ['engine'],
           'sources': ['test/native/buffer_test.cc'],
+          'libraries': ['-lz'],
         },
         {
           'target_name': 'faults',

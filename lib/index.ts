@@ -1,7 +1,13 @@
 export { type ErrorCode, VolcanoError } from './addon/error.js';
-export { fixed, lines, type Plan } from './plan/builder.js';
-export type { FixedKey, KeyType } from './plan/keys.js';
+export { fixed, lines, type Plan, stored } from './plan/builder.js';
+export type { Column, FixedKey, KeyType, SortKey } from './plan/keys.js';
 export type { SettingValues } from './plan/settings.js';
 export { Engine, type JobSummary, type WriteOptions } from './runtime/engine.js';
 export type { Progress } from './runtime/executor.js';
 export type { EngineOptions } from './runtime/options.js';
+export type { ValueOf, ValueType } from './storage/codec.js';
+export { type CheckReport, Device, type DeviceInfo, type FileOptions } from './storage/device.js';
+export type { FileInfo, IndexInfo } from './storage/entries.js';
+export type { IndexScan, IndexScanOptions } from './storage/index-scan.js';
+export type { FileScan, Rid, StoredFile, StoredRecord } from './storage/stored-file.js';
+export type { StoredIndex } from './storage/stored-index.js';

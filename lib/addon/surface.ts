@@ -1,5 +1,6 @@
 // The types of native/binding/. Whatever the addon throws has a `code`; see `fromAddon`.
 import type { ErrorCode } from './error.js';
+import type { Volume, WrittenExtent } from './volume-surface.js';
 
 export type InstructionSet = 'portable' | 'avx2' | 'avx512';
 
@@ -9,6 +10,8 @@ export interface Constants {
   readonly maxRecordBytes: number;
   readonly maxBudgetBytes: number;
   readonly maxProcesses: number;
+  readonly maxClusterBytes: number;
+  readonly deviceMagic: string;
   readonly gensortRecordBytes: number;
   readonly gensortKeyBytes: number;
   readonly errorCodes: readonly ErrorCode[];
@@ -52,6 +55,8 @@ export interface JobResults {
   readonly daemonWaits: readonly WaitCounts[];
   /** From a `generate` operator. */
   readonly checksum?: string;
+  /** From a `store` operator, in the order of the records. */
+  readonly stored?: readonly WrittenExtent[];
   /** From a `validate` operator. */
   readonly order?: { readonly total: OrderSummary; readonly shares: readonly OrderSummary[] };
 }
@@ -89,6 +94,7 @@ export interface Addon {
     pools: number;
     hugePages: boolean;
   }) => Segment;
+  readonly Volume: new (options: { cacheBytes: number }) => Volume;
   /** Undefined unless it can be read by position. `consume` moves a descriptor to its end. */
   inspectInput(target: FileTarget & { consume?: boolean }): InputFacts | undefined;
   acceptsPositionedWrites(target: FileTarget): boolean;

@@ -7,6 +7,8 @@ export interface Command {
   readonly description: string;
   readonly options: readonly Option[];
   readonly examples: readonly string[];
+  /** It has nothing to clean up, so a signal may end it at once. */
+  readonly survivesKill?: boolean;
   /** Resolves to the exit status. `signal` is aborted when the user interrupts. */
   run(args: Arguments, signal: AbortSignal): Promise<number>;
 }

@@ -17,6 +17,10 @@ const commands = new Map<string, Entry>([
   ['gen', { summary: 'generate Sort Benchmark records', load: () => import('./gen.js') }],
   ['validate', { summary: 'check their order and checksum', load: () => import('./validate.js') }],
   ['bench', { summary: 'generate, sort, validate and report', load: () => import('./bench.js') }],
+  ['device', { summary: 'format, describe or check a device', load: () => import('./device.js') }],
+  ['cp', { summary: 'copy files onto and off devices', load: () => import('./cp.js') }],
+  ['ls', { summary: "list a device's files", load: () => import('./ls.js') }],
+  ['rm', { summary: 'remove stored files', load: () => import('./rm.js') }],
 ]);
 
 const commonOptions: readonly Option[] = [
@@ -54,6 +58,7 @@ async function dispatch([name, ...words]: readonly string[], signal: AbortSignal
   const { command } = await entry.load();
   const options = [...command.options, ...commonOptions];
   const args = parseArguments(name, options, words);
+  if (command.survivesKill) signal.addEventListener('abort', () => dieOf(signal.reason));
   if (!args.has('help') && !args.has('version')) return command.run(args, signal);
   print(args.has('help') ? formatHelp(name, { ...command, options }) : version());
   return 0;

@@ -5,6 +5,7 @@ import type { LogicalNode } from '../plan/logical.js';
 import { formatStats } from '../profile/text.js';
 import { Executor, type Outcome } from '../runtime/executor.js';
 import { resolveResources } from '../runtime/options.js';
+import { PlanTask } from '../runtime/task.js';
 import { type Arguments, type Option, parseCount } from './arguments.js';
 import { ProgressBar } from './progress-bar.js';
 import { printError } from './terminal.js';
@@ -16,7 +17,7 @@ export const planOptions: readonly Option[] = [
     short: 'T',
     long: 'temporary-directory',
     value: 'PATH',
-    help: 'spill folder; repeat to stripe',
+    help: 'spill folder or device; repeat to stripe',
   },
   { long: 'set', value: 'NAME=VALUE', help: 'change a tuning setting' },
   { long: 'stats', help: 'print a summary on standard error' },
@@ -81,7 +82,7 @@ export async function runPlan(
       ? undefined
       : { path: output, sync: !args.has('no-sync'), force: args.has('force') };
   const outcome = await executor
-    .execute(node, destination, { signal, onProgress: bar?.update.bind(bar) })
+    .run(new PlanTask(node, destination), { signal, onProgress: bar?.update.bind(bar) })
     .finally(() => {
       bar?.erase();
       return executor.close();

@@ -1,10 +1,11 @@
 // From a logical plan to the job that the addon runs.
 import { addon } from '../addon/load.js';
+import { resolveKeys } from '../plan/keys.js';
 import type { Generate, Read, RecordFormat, Sort, Validate } from '../plan/logical.js';
-import type { Job, Operator, Output } from '../plan/physical.js';
+import type { Job, Operator, Output, SpillPlace, Tuning } from '../plan/physical.js';
 import { chooseProcesses, chooseTuning, type Resources } from './resources.js';
 import { planSort } from './sort.js';
-import { type Source, scanOf } from './source.js';
+import { hasStream, type Source, scanOf } from './source.js';
 
 export interface PlannedJob {
   readonly job: Job;
@@ -12,53 +13,74 @@ export interface PlannedJob {
   readonly workBytes?: number;
 }
 
-function written(input: Operator, format: RecordFormat, output: Output | undefined): Operator {
-  return output ? { op: 'write', input, format } : input;
+export type Sink =
+  | { readonly kind: 'file'; readonly output: Output }
+  | { readonly kind: 'stored'; readonly parts: readonly { readonly device: number }[] };
+
+function takesOneWriter(sink: Sink | undefined): boolean {
+  return sink?.kind === 'file' && !sink.output.positioned;
+}
+
+/** The job's root and output. `bytes` is the input's size as a plain file, if known. */
+function written(
+  input: Operator,
+  { format, bytes = 0 }: { readonly format: RecordFormat; readonly bytes?: number },
+  sink: Sink | undefined,
+  { clusterBytes }: Tuning,
+): Pick<Job, 'root' | 'output'> {
+  if (!sink) return { root: input };
+  if (sink.kind === 'file') return { root: { op: 'write', input, format }, output: sink.output };
+  const expectedWeight =
+    bytes + (format.kind === 'fixed' ? Math.floor(bytes / format.recordSize) : 0);
+  return { root: { op: 'store', input, format, clusterBytes, expectedWeight, parts: sink.parts } };
 }
 
 export function planGenerate(
   node: Generate,
-  output: Output | undefined,
+  sink: Sink | undefined,
   resources: Resources,
 ): PlannedJob {
   const recordSize = addon().constants.gensortRecordBytes;
   const workBytes = node.count * recordSize;
-  const processes = output?.positioned === false ? 1 : chooseProcesses(resources, workBytes);
-  const root = written(node, { kind: 'fixed', recordSize }, output);
+  const processes = takesOneWriter(sink) ? 1 : chooseProcesses(resources, workBytes);
   const tuning = chooseTuning(resources, processes);
-  return { job: { processes, members: processes, root, tuning, output }, workBytes };
+  const ending = written(node, { format: { kind: 'fixed', recordSize } }, sink, tuning);
+  return { job: { processes, members: processes, tuning, ...ending }, workBytes };
 }
 
 export function planQuery(
   node: Read | Sort | Validate,
-  source: Source,
-  output: Output | undefined,
+  { source, sink, spill }: { source: Source; sink?: Sink; spill: readonly SpillPlace[] },
   resources: Resources,
 ): PlannedJob {
-  const isFiles = source.kind === 'files';
-  const isParallel = node.op === 'sort' || (node.op === 'validate' && isFiles);
+  const isDivisible = source.groups.length === 1 && !hasStream(source);
+  const isParallel = node.op === 'sort' || (node.op === 'validate' && isDivisible);
   const processes = isParallel ? chooseProcesses(resources, source.bytes) : 1;
   const tuning = chooseTuning(resources, processes);
-  const members = output?.positioned === false ? 1 : processes;
-  const common = {
-    processes,
-    members,
-    tuning,
-    output,
-    sharesStandardInput: isFiles && source.inputs.some((input) => input.standardInput),
-  };
-  const workBytes = source.bytes === undefined ? undefined : source.bytes * (output ? 2 : 1);
+  const members = takesOneWriter(sink) ? 1 : processes;
+  const sharesStandardInput = source.groups.some(
+    (group) => group.kind === 'files' && group.inputs.some((input) => input.standardInput),
+  );
+  const common = { processes, members, tuning, sharesStandardInput };
+  const workBytes = source.bytes === undefined ? undefined : source.bytes * (sink ? 2 : 1);
 
   if (node.op !== 'sort') {
     const scan = scanOf(source, 'share');
-    const root: Operator = node.op === 'validate' ? { op: 'validate', input: scan } : scan;
-    return { job: { ...common, root: written(root, source.format, output) }, workBytes };
+    const input: Operator = node.op === 'validate' ? { op: 'validate', input: scan } : scan;
+    const { root, output } = written(input, source, sink, tuning);
+    const { endsUnterminated } = source;
+    return {
+      job: { ...common, root, output: output && { ...output, endsUnterminated } },
+      workBytes,
+    };
   }
-  const sort = planSort(source, node.keys, { processes, mergers: members }, resources, tuning);
-  const spill = {
-    folders: resources.spillFolders,
-    direct: resources.settings.directIo === 'on',
-    expectedBytes: sort.spillBytes,
+  const keys = resolveKeys(node.keys, source.format, source.columns);
+  const sort = planSort(source, keys, { processes, mergers: members }, resources, tuning);
+  const direct = resources.settings.directIo === 'on';
+  const job = {
+    ...common,
+    ...written(sort.root, source, sink, tuning),
+    spill: { folders: spill, direct, expectedBytes: sort.spillBytes },
   };
-  return { job: { ...common, spill, root: written(sort.root, source.format, output) }, workBytes };
+  return { job, workBytes };
 }

@@ -11,7 +11,7 @@ import type { KeyField } from '../plan/keys.js';
 import type { RecordFormat } from '../plan/logical.js';
 import type { KeyLayout, Operator, SortRuns, Tuning } from '../plan/physical.js';
 import { clamp, KiB, type Resources, wholePages } from './resources.js';
-import { exchangeOf, type Source, spread } from './source.js';
+import { exchangeOf, type Source, scanBytes, spread } from './source.js';
 
 export interface SortGroups {
   readonly processes: number;
@@ -37,12 +37,10 @@ function layoutOf(keys: readonly KeyField[], format: RecordFormat): KeyLayout {
 function ioBytes(source: Source, key: KeyLayout, tuning: Tuning, processes: number): number {
   const { pageBytes, batchRecords } = addon().constants;
   const recordSize = source.format.kind === 'fixed' ? source.format.recordSize : 0;
-  let clusters = 1 + (tuning.writeBehind + 1);
-  if (key.kind === 'attached') clusters += 2;
-  if (source.kind === 'streams') clusters += 4;
-  else if (source.inputs.some((input) => input.direct)) clusters += tuning.readAhead;
+  const clusterBytes = Math.max(tuning.clusterBytes, recordSize) + 3 * pageBytes;
+  const clusters = tuning.writeBehind + 1 + (key.kind === 'attached' ? 2 : 0);
   const packets = processes * (batchRecords * 16 + 2 * pageBytes);
-  return clusters * (Math.max(tuning.clusterBytes, recordSize) + 3 * pageBytes) + packets;
+  return scanBytes(source, clusterBytes, tuning.readAhead) + clusters * clusterBytes + packets;
 }
 
 export function planSort(

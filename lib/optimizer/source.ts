@@ -1,25 +1,43 @@
 // Inputs, once they have been looked at, and the operators that spread them over processes.
+import type { Column } from '../plan/keys.js';
 import type { RecordFormat } from '../plan/logical.js';
 import type {
   Exchange,
   FileInput,
   Operator,
   Partition,
-  Scan,
+  StoredPart,
   StreamInput,
 } from '../plan/physical.js';
 import type { Settings } from '../plan/settings.js';
 
-export type Source = { readonly format: RecordFormat } & (
+/** Consecutive inputs that one scan reads. */
+export type InputGroup =
   | { readonly kind: 'files'; readonly inputs: readonly FileInput[]; readonly bytes: number }
   | { readonly kind: 'streams'; readonly inputs: readonly StreamInput[]; readonly bytes?: number }
-);
+  | { readonly kind: 'stored'; readonly parts: readonly StoredPart[]; readonly bytes: number };
 
-export function scanOf(source: Source, mode: 'claim' | 'share'): Scan {
-  const { format } = source;
-  return source.kind === 'files'
-    ? { op: 'scan', format, mode, inputs: source.inputs }
-    : { op: 'scan', format, mode: 'stream', inputs: source.inputs };
+export interface Source {
+  readonly format: RecordFormat;
+  readonly columns: readonly Column[];
+  readonly groups: readonly InputGroup[];
+  readonly bytes?: number;
+  /** It is one stored file, whose last line had no newline when it was copied there. */
+  readonly endsUnterminated: boolean;
+}
+
+/** Whether only one process can read it. */
+export function hasStream(source: Source): boolean {
+  return source.groups.some(({ kind }) => kind === 'streams');
+}
+
+export function scanOf({ format, groups }: Source, mode: 'claim' | 'share'): Operator {
+  const inputs = groups.map((group): Operator => {
+    if (group.kind === 'stored') return { op: 'storedScan', format, mode, parts: group.parts };
+    if (group.kind === 'files') return { op: 'scan', format, mode, inputs: group.inputs };
+    return { op: 'scan', format, mode: 'stream', inputs: group.inputs };
+  });
+  return inputs.length === 1 ? (inputs[0] as Operator) : { op: 'concatenate', inputs };
 }
 
 export function exchangeOf<Input>(
@@ -35,6 +53,19 @@ export function exchangeOf<Input>(
 /** Gives each of the processes some of the source's records. */
 export function spread(source: Source, processes: number, settings: Settings): Operator {
   const scan = scanOf(source, 'claim');
-  if (source.kind === 'files' || processes === 1) return scan;
+  if (!hasStream(source) || processes === 1) return scan;
   return exchangeOf(scan, { kind: 'clusters' }, 1, settings);
+}
+
+/** The memory that a process's scan holds, given that of one cluster. */
+export function scanBytes(source: Source, clusterBytes: number, readAhead: number): number {
+  const needs = source.groups.map((group) => {
+    if (group.kind === 'streams') return 5 * clusterBytes;
+    if (group.kind === 'files') {
+      return clusterBytes * (group.inputs.some(({ direct }) => direct) ? 1 + readAhead : 1);
+    }
+    const stored = group.parts.map(({ extents }) => extents[0]?.clusterBytes ?? 0);
+    return Math.max(clusterBytes, ...stored) * (1 + readAhead);
+  });
+  return Math.max(0, ...needs);
 }

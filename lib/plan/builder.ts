@@ -1,8 +1,9 @@
 // The builder: each call returns a new plan and leaves the old one as it was.
 import { checkInteger, invalidArgument } from '../addon/error.js';
 import { addon } from '../addon/load.js';
-import { checkKey, type FixedKey } from './keys.js';
+import { type Column, checkColumns, resolveKeys, type SortKey } from './keys.js';
 import type { Read, RecordFormat, Sort } from './logical.js';
+import { isStoredPath } from './paths.js';
 
 export class Plan {
   /** @internal */
@@ -15,30 +16,35 @@ export class Plan {
   }
 
   /** Sorts stably: by the keys in turn, or without keys by the whole record's bytes. */
-  sort(keys: readonly FixedKey[] = []): Plan {
+  sort(keys: readonly SortKey[] = []): Plan {
     const { node } = this;
     const input = node.op === 'sort' ? node.input : node;
-    if (keys.length === 0) return new Plan({ op: 'sort', input, keys: Object.freeze([]) });
-    if (input.format.kind !== 'fixed') {
-      throw invalidArgument('lines are sorted whole; keys need fixed-width records');
-    }
-    const { recordSize } = input.format;
-    const fields = keys.map((key) => checkKey(key, recordSize));
+    const own =
+      keys.length > 0 ? keys.map((key) => Object.freeze({ ...key })) : ['record' as const];
     // After a stable sort, the earlier order decides between equal keys.
-    if (node.op === 'sort') {
-      const whole = checkKey({ offset: 0, length: recordSize }, recordSize);
-      fields.push(...(node.keys.length > 0 ? node.keys : [whole]));
-    }
-    return new Plan({ op: 'sort', input, keys: Object.freeze(fields) });
+    const all = Object.freeze([...own, ...(node.op === 'sort' ? node.keys : [])]);
+    // What a stored file holds is known only when the plan runs.
+    if (input.format && !input.paths.some(isStoredPath))
+      resolveKeys(all, input.format, input.columns);
+    return new Plan({ op: 'sort', input, keys: all });
   }
 }
 
-export function read(paths: string | readonly string[], format: RecordFormat): Read {
+export function read(
+  paths: string | readonly string[],
+  format?: RecordFormat,
+  columns: readonly Column[] = [],
+): Read {
   const list = typeof paths === 'string' ? [paths] : paths;
   if (!Array.isArray(list) || list.some((path) => typeof path !== 'string')) {
     throw invalidArgument(`expected a path or an array of paths, not ${paths}`);
   }
-  return { op: 'read', format: Object.freeze(format), paths: Object.freeze([...list]) };
+  return {
+    op: 'read',
+    format: Object.freeze(format),
+    columns: Object.freeze(columns),
+    paths: Object.freeze([...list]),
+  };
 }
 
 /** The lines of one or more files; `-` is standard input. */
@@ -49,9 +55,18 @@ export function lines(paths: string | readonly string[]): Plan {
 /** The fixed-width records of one or more files; `-` is standard input. */
 export function fixed(
   paths: string | readonly string[],
-  options: { readonly recordSize: number },
+  options: { readonly recordSize: number; readonly columns?: readonly Column[] },
 ): Plan {
   const most = addon().constants.maxRecordBytes;
   const recordSize = checkInteger('the record size', options?.recordSize, 1, most);
-  return new Plan(read(paths, { kind: 'fixed', recordSize }));
+  return new Plan(
+    read(paths, { kind: 'fixed', recordSize }, checkColumns(options.columns ?? [], recordSize)),
+  );
+}
+
+/** The records of files named `vol:DEVICE[,DEVICE]...:NAME`, in the format that they know. */
+export function stored(paths: string | readonly string[]): Plan {
+  const node = read(paths);
+  if (node.paths.some(isStoredPath)) return new Plan(node);
+  throw invalidArgument(`expected a path of the form vol:DEVICE:NAME, not ${paths}`);
 }

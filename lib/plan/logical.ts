@@ -1,12 +1,13 @@
 // What a user asks for, as frozen plain data.
-import type { KeyField } from './keys.js';
+import type { Column, RecordFormat, SortKey } from './keys.js';
 
-export type RecordFormat =
-  { readonly kind: 'lines' } | { readonly kind: 'fixed'; readonly recordSize: number };
+export type { RecordFormat };
 
 export interface Read {
   readonly op: 'read';
-  readonly format: RecordFormat;
+  /** If it is missing, that of the first stored file. */
+  readonly format?: RecordFormat;
+  readonly columns: readonly Column[];
   /** One sequence of records; `-` is standard input. */
   readonly paths: readonly string[];
 }
@@ -14,8 +15,7 @@ export interface Read {
 export interface Sort {
   readonly op: 'sort';
   readonly input: Read;
-  /** None means the whole record, as bytes. */
-  readonly keys: readonly KeyField[];
+  readonly keys: readonly (SortKey | 'record')[];
 }
 
 /** Sort Benchmark records. */

@@ -1,5 +1,6 @@
 // What the addon runs: operators and their arguments, as native/job/decode.cc reads them.
 import type { InstructionSet } from '../addon/surface.js';
+import type { ByteRange, Extent } from '../addon/volume-surface.js';
 import type { KeyField } from './keys.js';
 import type { Generate, RecordFormat } from './logical.js';
 
@@ -37,6 +38,32 @@ export type Scan = { readonly op: 'scan'; readonly format: RecordFormat } & (
     }
   | { readonly mode: 'stream'; readonly inputs: readonly StreamInput[] }
 );
+
+/** One file's part on one device, which is an index into the job's volumes. */
+export interface StoredPart {
+  readonly device: number;
+  readonly name: string;
+  readonly extents: readonly Extent[];
+  readonly records: number;
+  readonly recordBytes: number;
+}
+
+export interface StoredScan {
+  readonly op: 'storedScan';
+  readonly format: RecordFormat;
+  readonly mode: 'claim' | 'share';
+  readonly parts: readonly StoredPart[];
+}
+
+export interface Store {
+  readonly op: 'store';
+  readonly input: Operator;
+  readonly format: RecordFormat;
+  readonly clusterBytes: number;
+  /** About the input's bytes plus its records, or 0; for an input that does not know. */
+  readonly expectedWeight: number;
+  readonly parts: readonly { readonly device: number }[];
+}
 
 export type Partition =
   | { readonly kind: 'roundRobin' | 'clusters' | 'broadcast' }
@@ -78,7 +105,10 @@ export interface RunRanges {
 
 export type Operator =
   | Scan
+  | StoredScan
+  | Store
   | Generate
+  | { readonly op: 'concatenate'; readonly inputs: readonly Operator[] }
   | Exchange<Operator>
   | { readonly op: 'attachKey'; readonly input: Operator; readonly fields: readonly KeyField[] }
   | {
@@ -98,10 +128,23 @@ export interface Output {
   readonly positioned: boolean;
   readonly direct: boolean;
   readonly sync: boolean;
+  readonly endsUnterminated?: boolean;
 }
 
+/** A formatted device that the calling process has open. */
+export interface JobVolume {
+  readonly name: string;
+  readonly descriptor: number;
+  /** Of its transaction, if it is written. */
+  readonly stamp?: number;
+  readonly free: readonly ByteRange[];
+}
+
+export type SpillPlace =
+  { readonly name: string; readonly path: string } | { readonly device: number };
+
 export interface Spill {
-  readonly folders: readonly { readonly name: string; readonly path: string }[];
+  readonly folders: readonly SpillPlace[];
   readonly direct: boolean;
   /** For messages; 0 if unknown. */
   readonly expectedBytes: number;
@@ -123,6 +166,7 @@ export interface Job {
   readonly root: Operator;
   readonly tuning: Tuning;
   readonly sharesStandardInput?: boolean;
+  readonly volumes?: readonly JobVolume[];
   readonly output?: Output;
   readonly spill?: Spill;
 }

@@ -1,5 +1,6 @@
 // The tuning settings. This table is the one source of their names, checks, defaults and help.
 import { invalidArgument } from '../addon/error.js';
+import { bytesOf, clusterSizes, isClusterSize } from './size.js';
 
 interface Setting<Value> {
   readonly help: string;
@@ -31,12 +32,9 @@ function orAuto(setting: Setting<number>): Setting<number | 'auto'> {
 }
 
 function clusterSize(help: string): Setting<number | 'auto'> {
-  const parse = (text: string): number | undefined => {
-    const [, digits, unit = ''] = /^(\d+)([KM]?)$/i.exec(text) ?? [];
-    const bytes = Number(digits) * 1024 ** ['', 'K', 'M'].indexOf(unit.toUpperCase());
-    return bytes > 0 && bytes <= 64 << 20 && bytes % 4096 === 0 ? bytes : undefined;
-  };
-  return orAuto({ help, values: 'multiples of 4K to 64M', initial: 0, parse });
+  const parse = (text: string): number | undefined =>
+    isClusterSize(bytesOf(text)) ? bytesOf(text) : undefined;
+  return orAuto({ help, values: clusterSizes, initial: 0, parse });
 }
 
 export const settingTable = {

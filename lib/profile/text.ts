@@ -9,11 +9,14 @@ export function formatBytes(bytes: number): string {
 }
 
 /** The first column is aligned left, and the others right. */
-function formatTable(rows: readonly (readonly string[])[]): string[] {
+export function formatTable(rows: readonly (readonly string[])[]): string[] {
   const width = (column: number): number =>
     Math.max(...rows.map((row) => row[column]?.length ?? 0));
   return rows.map((row) =>
-    row.map((cell, column) => cell[column === 0 ? 'padEnd' : 'padStart'](width(column))).join('  '),
+    row
+      .map((cell, column) => cell[column === 0 ? 'padEnd' : 'padStart'](width(column)))
+      .join('  ')
+      .trimEnd(),
   );
 }
 

@@ -4,6 +4,7 @@ import { Plan } from '../plan/builder.js';
 import { Executor, type RunOptions } from './executor.js';
 import { type EngineOptions, resolveResources } from './options.js';
 import type { Destination } from './output.js';
+import { PlanTask } from './task.js';
 
 export interface WriteOptions extends RunOptions, Omit<Destination, 'path'> {}
 
@@ -33,12 +34,12 @@ export class Engine {
     }
   }
 
-  /** Writes the plan's records to a file, whole or not at all; `-` is standard output. */
+  /** Writes the plan's records to a file or a `vol:` path, whole or not at all; `-` is standard output. */
   async write(plan: Plan, path: string, options: WriteOptions = {}): Promise<JobSummary> {
     if (!(plan instanceof Plan)) throw invalidArgument(`expected a plan, not ${plan}`);
     if (typeof path !== 'string') throw invalidArgument(`expected a path to write, not ${path}`);
     const destination = { path, sync: options.sync, force: options.force };
-    const outcome = await this.#executor.execute(plan.node, destination, options);
+    const outcome = await this.#executor.run(new PlanTask(plan.node, destination), options);
     const { seconds, processes, peakBytes, progress } = outcome;
     return { seconds, processes, peakBytes, ...progress };
   }

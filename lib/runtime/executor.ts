@@ -1,11 +1,9 @@
 // Plans jobs and runs them, one after another, on one pool of workers.
 import { fromAddon, VolcanoError } from '../addon/error.js';
 import type { Counters, JobResults } from '../addon/surface.js';
-import { type PlannedJob, planGenerate, planQuery } from '../optimizer/job.js';
+import type { PlannedJob } from '../optimizer/job.js';
 import type { Resources } from '../optimizer/resources.js';
-import type { LogicalNode } from '../plan/logical.js';
-import { resolveSource } from './inputs.js';
-import { type Destination, resolveOutput } from './output.js';
+import type { Task } from './task.js';
 import { closedError, WorkerPool } from './worker-pool.js';
 
 export interface Progress extends Counters {
@@ -25,8 +23,6 @@ export interface Outcome extends JobResults {
   readonly processes: number;
   readonly budgetBytes: number;
 }
-
-type Planner = (resources: Resources) => PlannedJob | Promise<PlannedJob>;
 
 interface Deferred<T> {
   readonly promise: Promise<T>;
@@ -64,21 +60,7 @@ export class Executor {
     this.#resources = resources;
   }
 
-  /** Without a destination the records are dropped. */
-  execute(node: LogicalNode, destination?: Destination, options?: RunOptions): Promise<Outcome> {
-    return this.run(async (resources) => {
-      const output = destination && resolveOutput(destination, resources.settings);
-      if (node.op === 'generate') return planGenerate(node, output, resources);
-      const source = await resolveSource(
-        node.op === 'read' ? node : node.input,
-        resources.settings,
-      );
-      return planQuery(node, source, output, resources);
-    }, options);
-  }
-
-  /** `planner` is called when the job's turn has come. */
-  async run(planner: Planner, { signal, onProgress }: RunOptions = {}): Promise<Outcome> {
+  async run(task: Task, { signal, onProgress }: RunOptions = {}): Promise<Outcome> {
     const { promise: stopped, reject: stop } = deferred<never>();
     const abort = (): void => {
       stop(new VolcanoError('ABORTED', 'the job was aborted', { cause: signal?.reason }));
@@ -93,16 +75,20 @@ export class Executor {
     this.#idle = before.then(() => ended);
     try {
       await Promise.race([stopped, before]);
+      const start = process.hrtime.bigint();
       const pool = await this.#usablePool();
       const resources = pool.canHaveWorkers
         ? this.#resources
         : { ...this.#resources, processes: 1 };
-      const planned = await Promise.race([stopped, planner(resources)]);
+      const planned = await Promise.race([stopped, task.plan(resources)]);
       stopped.catch((reason: Error) => pool.fail(reason));
-      return await this.#runOn(pool, planned, onProgress);
+      const outcome = await this.#runOn(pool, planned, onProgress);
+      await task.finish?.(planned.job, outcome);
+      return { ...outcome, seconds: Number(process.hrtime.bigint() - start) / 1e9 };
     } catch (error) {
       throw fromAddon(error);
     } finally {
+      task.release?.();
       signal?.removeEventListener('abort', abort);
       this.#stoppers.delete(stop);
       end();
@@ -128,8 +114,7 @@ export class Executor {
     pool: WorkerPool,
     { job, workBytes }: PlannedJob,
     onProgress: RunOptions['onProgress'],
-  ): Promise<Outcome> {
-    const start = process.hrtime.bigint();
+  ): Promise<Omit<Outcome, 'seconds'>> {
     const report = (): void => {
       const counters = pool.progress();
       try {
@@ -141,9 +126,8 @@ export class Executor {
     const timer = onProgress && setInterval(report, 100);
     try {
       const results = await pool.run(job);
-      const seconds = Number(process.hrtime.bigint() - start) / 1e9;
       const { budgetBytes } = this.#resources;
-      return { ...results, seconds, processes: job.processes, budgetBytes };
+      return { ...results, processes: job.processes, budgetBytes };
     } catch (error) {
       // Whatever went wrong may have left locks held and clusters pinned.
       await pool.close();

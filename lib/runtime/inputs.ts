@@ -12,11 +12,10 @@ import { fromSystem } from '../addon/error.js';
 import { addon } from '../addon/load.js';
 import type { InputFacts } from '../addon/surface.js';
 import { MiB } from '../optimizer/resources.js';
-import type { Source } from '../optimizer/source.js';
-import type { Read } from '../plan/logical.js';
+import type { InputGroup } from '../optimizer/source.js';
+import { absolute, descriptorOf } from '../plan/paths.js';
 import type { FileInput, StreamInput } from '../plan/physical.js';
 import type { Settings } from '../plan/settings.js';
-import { absolute, descriptorOf } from './paths.js';
 
 interface Inspected extends StreamInput {
   /** Missing for a stream. */
@@ -84,7 +83,7 @@ async function peek(name: string, descriptor: number, limit: number): Promise<St
   return { name, descriptor, head: head.subarray(0, filled) };
 }
 
-async function streamsOf(inspected: readonly Inspected[], format: Read['format']): Promise<Source> {
+async function streamsOf(inspected: readonly Inspected[]): Promise<InputGroup> {
   const inputs: StreamInput[] = [];
   let bytes: number | undefined = 0;
   let unpeeked = peekBytes;
@@ -103,18 +102,18 @@ async function streamsOf(inspected: readonly Inspected[], format: Read['format']
       bytes = undefined;
     }
   }
-  return { kind: 'streams', format, inputs, bytes };
+  return { kind: 'streams', inputs, bytes };
 }
 
-export async function resolveSource({ paths, format }: Read, settings: Settings): Promise<Source> {
-  // Standard input has nothing left the second time.
-  const inspected = paths
-    .filter((path, index) => path !== '-' || paths.indexOf('-') === index)
-    .map(inspectPath);
+export async function resolveInputs(
+  paths: readonly string[],
+  settings: Settings,
+): Promise<InputGroup> {
+  const inspected = paths.map(inspectPath);
   const inputs: FileInput[] = [];
   let bytes = 0;
   for (const { name, path, descriptor, facts } of inspected) {
-    if (!facts) return streamsOf(inspected, format);
+    if (!facts) return streamsOf(inspected);
     const { cold, ...range } = facts;
     const size = range.end - range.start;
     const direct = cold && size >= leastDirectBytes && settings.directIo === 'on';
@@ -125,5 +124,5 @@ export async function resolveSource({ paths, format }: Read, settings: Settings)
   if (inputs.some((input) => input.standardInput)) {
     addon().inspectInput({ name: 'standard input', descriptor: 0, consume: true });
   }
-  return { kind: 'files', format, inputs, bytes };
+  return { kind: 'files', inputs, bytes };
 }

@@ -3,16 +3,16 @@ import { totalmem } from 'node:os';
 import { checkInteger, invalidArgument } from '../addon/error.js';
 import { addon } from '../addon/load.js';
 import { clamp, MiB, minimumBudget, type Resources } from '../optimizer/resources.js';
+import { absolute } from '../plan/paths.js';
 import { resolveSettings, type SettingValues } from '../plan/settings.js';
 import { inspectMachine, type Machine } from './machine.js';
-import { absolute } from './paths.js';
 
 export interface EngineOptions {
   /** The budget of all processes together: bytes, or text in GNU sort's units, such as `256M`. */
   readonly memory?: number | string;
   /** Processes that work on each job. By default it depends on the cores and the job's size. */
   readonly parallel?: number;
-  /** Folders for spill, striped. The default is `TMPDIR`, or `/tmp`. */
+  /** Folders or formatted devices for spill, striped. The default is `TMPDIR`, or `/tmp`. */
   readonly spill?: string | readonly string[];
   readonly settings?: SettingValues;
 }

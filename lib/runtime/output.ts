@@ -3,16 +3,17 @@ import { lstatSync, readlinkSync, statSync } from 'node:fs';
 import { dirname, isAbsolute } from 'node:path';
 import { fromSystem, VolcanoError } from '../addon/error.js';
 import { addon } from '../addon/load.js';
+import { absolute, descriptorOf } from '../plan/paths.js';
 import type { Output } from '../plan/physical.js';
 import type { Settings } from '../plan/settings.js';
-import { absolute, descriptorOf } from './paths.js';
+import { hasDeviceMagic } from '../storage/volume.js';
 
 export interface Destination {
   /** `-` is standard output. */
   readonly path: string;
   /** Unless false, the output is on the disk when the job returns. */
   readonly sync?: boolean;
-  /** Allows a block device to be overwritten. */
+  /** Allows a block device, or a file that is a formatted device, to be overwritten. */
   readonly force?: boolean;
 }
 
@@ -51,10 +52,19 @@ export function resolveOutput(destination: Destination, settings: Settings): Out
     throw new VolcanoError('IO', `cannot write ${name}: is a directory; name a file`);
   }
   if (status?.isBlockDevice() && !destination.force) {
-    throw new VolcanoError('IO', `${name} is a block device; --force overwrites what it holds`);
+    throw new VolcanoError(
+      'IO',
+      `${name} is a block device; write to vol:${name}:NAME, or overwrite all that it holds with --force`,
+    );
   }
   const descriptor = descriptorOf(path);
   if (descriptor !== undefined) return inPlace({ descriptor });
+  if (status?.isFile() && !destination.force && hasDeviceMagic(given)) {
+    throw new VolcanoError(
+      'IO',
+      `${name} is a Volcano device; write to vol:${name}:NAME, or replace it with --force`,
+    );
+  }
   if (status && !status.isFile()) return inPlace({ path: given });
   return { ...common, path, replace: true, positioned: true };
 }

@@ -7,6 +7,7 @@
 
 #include "binding/convert.h"
 #include "binding/segment_handle.h"
+#include "binding/volume_handle.h"
 #include "format/gensort.h"
 #include "job/decode.h"
 #include "os/channel.h"
@@ -19,7 +20,7 @@ namespace {
 File openTarget(const Value& target, int flags) {
   const std::string& name = target.text("name");
   if (target.has("path")) return File::open(target.text("path"), flags, name);
-  return File::duplicate(static_cast<int>(target.integer("descriptor", 0, INT_MAX)), name);
+  return File::duplicate(target.descriptor("descriptor"), name);
 }
 
 Value inspectInput(const Value& target) {
@@ -81,6 +82,8 @@ Value constants() {
                        {"maxRecordBytes", kMaxRecordBytes},
                        {"maxBudgetBytes", uint64_t{1} << (kOffsetBits - 1)},
                        {"maxProcesses", kMaxProcesses},
+                       {"maxClusterBytes", kMaxClusterBytes},
+                       {"deviceMagic", std::string(kMagic)},
                        {"gensortRecordBytes", uint64_t{kGensortRecordBytes}},
                        {"gensortKeyBytes", uint64_t{kGensortKeyBytes}},
                        {"errorCodes", Value::List(kErrorCodeNames.begin(), kErrorCodeNames.end())},
@@ -91,6 +94,7 @@ Value constants() {
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("constants", toJavaScript(env, constants()));
   exports.Set("Segment", SegmentHandle::define(env));
+  exports.Set("Volume", VolumeHandle::define(env));
   exports.Set("inspectInput", Napi::Function::New<plainFunction<inspectInput>>(env));
   exports.Set("acceptsPositionedWrites", Napi::Function::New<plainFunction<inspectOutput>>(env));
   exports.Set("openChannel", Napi::Function::New<plainFunction<createChannel>>(env));

@@ -4,7 +4,6 @@
 #include <napi.h>
 
 #include <memory>
-#include <thread>
 
 #include "job/job.h"
 
@@ -15,9 +14,6 @@ class SegmentHandle : public Napi::ObjectWrap<SegmentHandle> {
   static Napi::Function define(Napi::Env env);
 
   explicit SegmentHandle(const Napi::CallbackInfo& info);
-  SegmentHandle(const SegmentHandle&) = delete;
-  SegmentHandle& operator=(const SegmentHandle&) = delete;
-  ~SegmentHandle() override;
 
  private:
   // lib/addon/surface.ts describes these.
@@ -27,12 +23,9 @@ class SegmentHandle : public Napi::ObjectWrap<SegmentHandle> {
   void cancel(const Napi::CallbackInfo& info);
   void close(const Napi::CallbackInfo& info);
 
-  void stop();
-
   std::shared_ptr<SharedMemory> memory_;
-  std::unique_ptr<Job> job_;
-  // The job's own thread: neither the event loop nor libuv's pool is held.
-  std::thread thread_;
+  // Shared with its thread, which may outlive this handle when Node shuts down.
+  std::shared_ptr<Job> job_;
 };
 
 }  // namespace volcano

@@ -20,7 +20,7 @@ class RunRanges : public Streams {
   size_t open() override;
   Batch next(size_t stream) override { return ranges_.next(stream); }
   void close() override;
-  std::optional<Volume> volume() const override { return ranges_.volume(); }
+  std::optional<Tally> tally() const override { return ranges_.tally(); }
 
  private:
   using Runs = std::vector<std::unique_ptr<Run>>;

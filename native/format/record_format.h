@@ -18,8 +18,8 @@ struct RecordFormat {
   char terminator = '\n';
 
   bool isLines() const { return recordSize == 0; }
-  uint64_t fileBytes(const Volume& volume) const {
-    return volume.bytes + (isLines() ? volume.records : 0);
+  uint64_t fileBytes(const Tally& tally) const {
+    return tally.bytes + (isLines() ? tally.records : 0);
   }
 
   // The length of the whole records at the start of `bytes`.

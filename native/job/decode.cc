@@ -11,12 +11,6 @@ uint32_t decodeCount(const Value& value, std::string_view name, uint64_t least, 
   return static_cast<uint32_t>(value.integer(name, least, most));
 }
 
-uint64_t decodeClusterBytes(const Value& value, std::string_view name) {
-  const uint64_t bytes = value.integer(name, kPageBytes, uint64_t{1} << 30);
-  if (bytes % kPageBytes != 0) throw invalidPlan("`" + std::string(name) + "` must be whole pages");
-  return bytes;
-}
-
 std::string decodeHex(const std::string& text) {
   if (text.size() % 2 != 0 || text.find_first_not_of(kHexDigits) != std::string::npos) {
     throw invalidPlan("'" + text + "' must be pairs of lower-case hex digits");
@@ -30,21 +24,42 @@ std::string decodeHex(const std::string& text) {
 
 }  // namespace
 
+uint32_t decodeClusterBytes(const Value& value, std::string_view name) {
+  const uint32_t bytes = decodeCount(value, name, kPageBytes, kMaxClusterBytes);
+  if (bytes % kPageBytes != 0) throw invalidPlan("`" + std::string(name) + "` must be whole pages");
+  return bytes;
+}
+
+StoredExtent decodeExtent(const Value& extent) {
+  return {extent.integer("position", kSuperblockBytes),
+          extent.integer("stamp"),
+          decodeClusterBytes(extent, "clusterBytes"),
+          decodeCount(extent, "clusters", 1, kMaxClusters),
+          0,
+          0};
+}
+
+Value::Fields describeExtent(const StoredExtent& extent) {
+  return {{"position", extent.position},
+          {"stamp", extent.stamp},
+          {"clusterBytes", uint64_t{extent.clusterBytes}},
+          {"clusters", uint64_t{extent.clusters}}};
+}
+
 Tuning decodeTuning(const Value& tuning) {
-  auto set = InstructionSet::kAvx512;
+  InstructionSet set = bestInstructionSet();
   if (tuning.has("instructionSet")) {
     set = static_cast<InstructionSet>(
         tuning.choice("instructionSet", {"portable", "avx2", "avx512"}));
     if (!supports(set)) throw invalidPlan("this processor lacks " + tuning.text("instructionSet"));
   }
-  while (!supports(set)) set = static_cast<InstructionSet>(static_cast<int>(set) - 1);
   return {decodeClusterBytes(tuning, "clusterBytes"), decodeCount(tuning, "readAhead", 0, 1024),
           decodeCount(tuning, "writeBehind", 0, 1024), decodeCount(tuning, "unfixSlots", 0, 1024),
           set};
 }
 
 RecordFormat decodeFormat(const Value& format) {
-  if (format.choice("kind", {"lines", "fixed"}) == 0) return {};
+  if (format.choice("kind", {"fixed", "lines", "variable"}) != 0) return {};
   return {decodeCount(format, "recordSize", 1, kMaxRecordBytes)};
 }
 
@@ -79,9 +94,7 @@ ScanPlan decodeScan(const Value& node, JobFiles& files) {
     input.name = source.text("name");
     if (source.has("path")) input.path = source.text("path");
     if (source.flag("standardInput")) input.descriptor = files.standardInput();
-    if (source.has("descriptor")) {
-      input.descriptor = static_cast<int>(source.integer("descriptor", 0, INT_MAX));
-    }
+    if (source.has("descriptor")) input.descriptor = source.descriptor("descriptor");
     if (source.has("head")) input.head = source.text("head");
     if (!source.has("version")) continue;
     input.version = source.text("version");
@@ -90,6 +103,27 @@ ScanPlan decodeScan(const Value& node, JobFiles& files) {
     input.direct = source.flag("direct");
     input.deviceId = files.newDeviceId();
   }
+  return plan;
+}
+
+StoredScanPlan decodeStoredScan(const Value& node, const JobFiles& files) {
+  StoredScanPlan plan{decodeFormat(node.at("format")).recordSize, {}, {}};
+  for (const Value& part : node.list("parts")) {
+    plan.parts.push_back({files.volume(part).device, part.text("name"), {}});
+    for (const Value& extent : part.list("extents"))
+      plan.parts.back().extents.push_back(decodeExtent(extent));
+    plan.tally += {part.integer("records"), part.integer("recordBytes")};
+  }
+  return plan;
+}
+
+StorePlan decodeStore(const Value& node, const JobFiles& files) {
+  StorePlan plan{decodeFormat(node.at("format")).recordSize,
+                 decodeClusterBytes(node, "clusterBytes"),
+                 node.integer("expectedWeight"),
+                 {}};
+  for (const Value& part : node.list("parts")) plan.parts.push_back(files.volume(part));
+  if (plan.parts.empty()) throw invalidPlan("a stored file needs a device");
   return plan;
 }
 

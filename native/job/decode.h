@@ -8,7 +8,9 @@
 #include "job/value.h"
 #include "operator/generate.h"
 #include "operator/scan/pieces.h"
+#include "operator/scan/stored_scan.h"
 #include "operator/sort_runs.h"
+#include "operator/store.h"
 #include "record/key_encoder.h"
 
 namespace volcano {
@@ -20,10 +22,15 @@ RecordFormat decodeFormat(const Value& format);
 KeyLayout decodeKey(const Value& key);
 KeyEncoder decodeKeyFields(const Value& node);
 ScanPlan decodeScan(const Value& node, JobFiles& files);
+StoredScanPlan decodeStoredScan(const Value& node, const JobFiles& files);
+StorePlan decodeStore(const Value& node, const JobFiles& files);
 GeneratePlan decodeGenerate(const Value& node);
 SortRunsPlan decodeSortRuns(const Value& node);
 ExchangePlan decodeExchange(const Value& node, uint32_t consumers);
 
+uint32_t decodeClusterBytes(const Value& value, std::string_view name);
+StoredExtent decodeExtent(const Value& extent);
+Value::Fields describeExtent(const StoredExtent& extent);
 std::string hexOf(__uint128_t value);
 
 }  // namespace volcano

@@ -29,10 +29,11 @@ std::optional<Value> Job::coordinate(const std::vector<int>& channels) {
     runFragments(program, 0);
     state_.workersDone().waitFor(channels.size(), Wait::kWorkers);
     throwIfCancelled();
+    Value::Fields found = program.results(memory_->buffer());
     memory_->buffer().evictAll();
     require(memory_->buffer().heap().usedBytes() == 0, "a job leaves no pin");
     files.commit();
-    results = program.results();
+    results = std::move(found);
   });
   if (!results) {
     if (const std::optional<Error> error = state_.failure()) throw Error(*error);

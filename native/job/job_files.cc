@@ -11,7 +11,7 @@ namespace {
 // A device, a FIFO, or a file that the caller has opened.
 File openInPlace(const Value& output, const std::string& name) {
   if (output.has("descriptor")) {
-    File file = File::duplicate(static_cast<int>(output.integer("descriptor", 0, INT_MAX)), name);
+    File file = File::duplicate(output.descriptor("descriptor"), name);
     // A write to a full pipe must not block, but the caller's descriptor must stay as it is.
     File own = S_ISFIFO(file.status().st_mode) ? file.reopen(O_WRONLY | O_NONBLOCK) : File();
     return own.isOpen() ? std::move(own) : std::move(file);
@@ -44,6 +44,9 @@ JobFiles::JobFiles(const Value& job, Layout& layout, std::vector<File>* received
     sharedInput_ = share(name, [&] { return File::duplicate(STDIN_FILENO, name); });
     standardInput_ = sharedInput_.descriptor();
   }
+  if (job.has("volumes")) {
+    for (const Value& volume : job.list("volumes")) openVolume(volume, layout);
+  }
   if (job.has("output")) openOutput(job.at("output"), layout);
   if (job.has("spill")) openSpill(job.at("spill"), layout);
 }
@@ -56,10 +59,30 @@ File JobFiles::share(const std::string& name, Open open) {
   return file;
 }
 
+// The caller has opened it, and holds its lock and its transaction.
+void JobFiles::openVolume(const Value& volume, Layout& layout) {
+  const std::string& name = volume.text("name");
+  const bool writes = volume.has("stamp");
+  const Value::List& free = volume.list("free");
+  DeviceSpace& space = volumes_.emplace_back(layout, free.size());
+  File file = share(name, [&] { return File::duplicate(volume.descriptor("descriptor"), name); });
+  space.device = std::make_shared<Device>(newDeviceId(), std::move(file),
+                                          writes ? Access::kReadWrite : Access::kRead, true);
+  if (writes) space.device->setStamp(volume.integer("stamp", 1));
+  if (received_) return;
+  for (const Value& range : free) space.give({range.integer("start"), range.integer("bytes")});
+}
+
+const DeviceSpace& JobFiles::volume(const Value& node) const {
+  if (node.integer("device") >= volumes_.size()) throw invalidPlan("it has no such device");
+  return volumes_[node.integer("device")];
+}
+
 void JobFiles::openOutput(const Value& output, Layout& layout) {
   const std::string& name = output.text("name");
   syncsOutput_ = output.flag("sync");
   output_.positioned = output.flag("positioned");
+  output_.endsUnterminated = output.flag("endsUnterminated");
   auto& start = layout.one<uint64_t>();
   File file = share(name, [&] {
     if (output.flag("replace")) {
@@ -77,8 +100,13 @@ void JobFiles::openOutput(const Value& output, Layout& layout) {
 }
 
 void JobFiles::openSpill(const Value& spill, Layout& layout) {
-  spill_ = std::make_unique<SpillSpace>(layout, spill.integer("expectedBytes"));
+  spill_ = std::make_unique<SpillSpace>(spill.integer("expectedBytes"));
   for (const Value& folder : spill.list("folders")) {
+    if (folder.has("device")) {
+      spill_->addStripe(volume(folder));
+      continue;
+    }
+    DeviceSpace space(layout, std::nullopt);
     const std::string name = "a spill file in " + folder.text("name");
     const uint32_t id = newDeviceId();
     auto& errorNumber = layout.one<int>();
@@ -92,11 +120,12 @@ void JobFiles::openSpill(const Value& spill, Layout& layout) {
       errorNumber = error.number();
     }
     if (errorNumber != 0) {
-      spill_->addBrokenStripe(name, errorNumber);
-    } else {
-      spill_->addStripe(
-          std::make_shared<Device>(id, std::move(file), Access::kReadWrite, spill.flag("direct")));
+      spill_->addBrokenStripe(space, name, errorNumber);
+      continue;
     }
+    space.device =
+        std::make_shared<Device>(id, std::move(file), Access::kReadWrite, spill.flag("direct"));
+    spill_->addStripe(space);
   }
 }
 

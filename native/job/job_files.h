@@ -1,5 +1,5 @@
 // The files that the calling process opens for a job and passes to its workers: the output, a
-// nameless file in each spill folder, and standard input if that is a file.
+// nameless file in each spill folder, standard input if that is a file, and the formatted devices.
 #pragma once
 
 #include <memory>
@@ -24,6 +24,8 @@ class JobFiles {
   int standardInput() const { return standardInput_; }
   const Output& output() const;
   SpillSpace& spill();
+  // The formatted device whose index is this node's `device`.
+  const DeviceSpace& volume(const Value& node) const;
 
   // Frees the spill space, and then makes the output visible and, if asked, durable.
   void commit();
@@ -31,6 +33,7 @@ class JobFiles {
  private:
   template <typename Open>
   File share(const std::string& name, Open open);
+  void openVolume(const Value& volume, Layout& layout);
   void openOutput(const Value& output, Layout& layout);
   void openSpill(const Value& spill, Layout& layout);
 
@@ -40,6 +43,7 @@ class JobFiles {
   File sharedInput_;
   int standardInput_ = 0;
   std::unique_ptr<Replacement> replacement_;
+  std::vector<DeviceSpace> volumes_;
   Output output_{};
   bool syncsOutput_ = false;
   std::unique_ptr<SpillSpace> spill_;

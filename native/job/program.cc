@@ -3,6 +3,7 @@
 #include "exchange/run_ranges.h"
 #include "job/decode.h"
 #include "operator/attach_key.h"
+#include "operator/concatenate.h"
 #include "operator/merge.h"
 #include "operator/scan.h"
 #include "operator/scan/file_pieces.h"
@@ -41,18 +42,20 @@ Program::Program(const Value& job, Layout& layout, JobFiles& files)
                         }});
 }
 
-Value::Fields Program::results() const {
+Value::Fields Program::results(BufferManager& buffer) const {
   Value::Fields fields;
-  for (const auto& [name, collect] : results_) fields.emplace_back(name, collect());
+  for (const auto& [name, collect] : results_) fields.emplace_back(name, collect(buffer));
   return fields;
 }
 
 Program::IteratorFactory Program::records(const Value& node, uint32_t members) {
-  constexpr std::array kDecoders{&Program::scan,    &Program::generate, &Program::attachKey,
-                                 &Program::merge,   &Program::validate, &Program::write,
-                                 &Program::exchange};
-  const size_t kind = node.choice(
-      "op", {"scan", "generate", "attachKey", "merge", "validate", "write", "exchange"});
+  constexpr std::array kDecoders{&Program::scan,     &Program::generate,   &Program::attachKey,
+                                 &Program::merge,    &Program::validate,   &Program::write,
+                                 &Program::exchange, &Program::storedScan, &Program::concatenate,
+                                 &Program::store};
+  const size_t kind =
+      node.choice("op", {"scan", "generate", "attachKey", "merge", "validate", "write", "exchange",
+                         "storedScan", "concatenate", "store"});
   return (this->*kDecoders[kind])(node, members);
 }
 
@@ -104,9 +107,53 @@ Program::IteratorFactory Program::scan(const Value& node, uint32_t members) {
   };
 }
 
+Program::IteratorFactory Program::storedScan(const Value& node, uint32_t) {
+  const auto plan = keep(decodeStoredScan(node, files_));
+  const bool claims = node.choice("mode", {"claim", "share"}) == 0;
+  const std::span claimed = layout_.array<std::atomic<uint64_t>>(claims ? plan->parts.size() : 0);
+  return [plan, claimed](const Context& context) {
+    return std::make_unique<StoredScan>(context, *plan, claimed);
+  };
+}
+
+Program::IteratorFactory Program::concatenate(const Value& node, uint32_t members) {
+  std::vector<IteratorFactory> factories;
+  for (const Value& input : node.list("inputs")) factories.push_back(records(input, members));
+  if (factories.size() > Concatenate::kMaxInputs) throw invalidPlan("it has too many inputs");
+  return [factories](const Context& context) {
+    std::vector<std::unique_ptr<Iterator>> inputs;
+    inputs.reserve(factories.size());
+    for (const IteratorFactory& make : factories) inputs.push_back(make(context));
+    return std::make_unique<Concatenate>(std::move(inputs));
+  };
+}
+
+Program::IteratorFactory Program::store(const Value& node, uint32_t members) {
+  const std::span shares = layout_.array<Store::Share>(members);
+  results_.emplace_back("stored", [shares](BufferManager& buffer) {
+    Value::List extents;
+    for (const Store::Share& share : shares) {
+      const Pin report(buffer, share.reportFrame);
+      for (const WrittenExtent& written :
+           std::span(reinterpret_cast<WrittenExtent*>(report.data()), share.reportCount)) {
+        Value::Fields fields = describeExtent(written.extent);
+        fields.emplace_back("part", uint64_t{written.part});
+        fields.emplace_back("records", written.tally.records);
+        fields.emplace_back("recordBytes", written.tally.bytes);
+        extents.emplace_back(std::move(fields));
+      }
+    }
+    return extents;
+  });
+  return [shares, measured = &layout_.one<Barrier>(), plan = keep(decodeStore(node, files_)),
+          input = records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<Store>(context, *plan, shares, *measured, input(context));
+  };
+}
+
 Program::IteratorFactory Program::generate(const Value& node, uint32_t members) {
   const std::span sums = layout_.array<__uint128_t>(members);
-  results_.emplace_back("checksum", [sums] {
+  results_.emplace_back("checksum", [sums](BufferManager&) {
     __uint128_t total = 0;
     for (const __uint128_t sum : sums) total += sum;
     return hexOf(total);
@@ -132,7 +179,7 @@ Program::IteratorFactory Program::merge(const Value& node, uint32_t members) {
 
 Program::IteratorFactory Program::validate(const Value& node, uint32_t members) {
   const std::span summaries = layout_.array<OrderSummary>(members);
-  results_.emplace_back("order", [summaries] {
+  results_.emplace_back("order", [summaries](BufferManager&) {
     OrderSummary total{};
     Value::List shares;
     for (const OrderSummary& summary : summaries) {

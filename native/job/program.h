@@ -25,7 +25,7 @@ class Program {
 
   const std::vector<Fragment>& fragments() const { return fragments_; }
   // What operators have found out, once every fragment has ended.
-  Value::Fields results() const;
+  Value::Fields results(BufferManager& buffer) const;
 
  private:
   template <typename T>
@@ -38,6 +38,9 @@ class Program {
   Factory<std::unique_ptr<Streams>> streams(const Value& node, uint32_t members, KeyLayout key);
 
   IteratorFactory scan(const Value& node, uint32_t members);
+  IteratorFactory storedScan(const Value& node, uint32_t members);
+  IteratorFactory concatenate(const Value& node, uint32_t members);
+  IteratorFactory store(const Value& node, uint32_t members);
   IteratorFactory generate(const Value& node, uint32_t members);
   IteratorFactory attachKey(const Value& node, uint32_t members);
   IteratorFactory merge(const Value& node, uint32_t members);
@@ -52,7 +55,7 @@ class Program {
   Layout& layout_;
   JobFiles& files_;
   std::vector<Fragment> fragments_;
-  std::vector<std::pair<std::string, std::function<Value()>>> results_;
+  std::vector<std::pair<std::string, std::function<Value(BufferManager&)>>> results_;
 };
 
 }  // namespace volcano

@@ -2,6 +2,7 @@
 // of the wrong kind throws an error that names it.
 #pragma once
 
+#include <climits>
 #include <cstdint>
 #include <initializer_list>
 #include <string>
@@ -40,6 +41,9 @@ class Value {
   // False if it is missing.
   bool flag(std::string_view name) const;
   uint64_t integer(std::string_view name, uint64_t least = 0, uint64_t most = kMaxInteger) const;
+  int descriptor(std::string_view name) const {
+    return static_cast<int>(integer(name, 0, INT_MAX));
+  }
   const std::string& text(std::string_view name) const;
   const List& list(std::string_view name) const;
   // The index of the field's text among `choices`.

@@ -50,9 +50,9 @@ class Generate : public Iterator {
 
   void close() override { cluster_.release(); }
 
-  std::optional<Volume> volume() const override {
+  std::optional<Tally> tally() const override {
     const uint64_t count = end_ - context_.shareStart(plan_.count, context_.member);
-    return Volume{count, count * kGensortRecordBytes};
+    return Tally{count, count * kGensortRecordBytes};
   }
 
  private:

@@ -26,7 +26,7 @@ class Iterator {
   virtual Batch next() = 0;
   virtual void close() = 0;
   // After `open`: exactly what `next` will deliver, if that is known.
-  virtual std::optional<Volume> volume() const { return std::nullopt; }
+  virtual std::optional<Tally> tally() const { return std::nullopt; }
 };
 
 // An input whose streams are kept apart, for merging. The contract holds for each stream.
@@ -37,7 +37,7 @@ class Streams {
   virtual size_t open() = 0;
   virtual Batch next(size_t stream) = 0;
   virtual void close() = 0;
-  virtual std::optional<Volume> volume() const { return std::nullopt; }
+  virtual std::optional<Tally> tally() const { return std::nullopt; }
 };
 
 struct Tuning {

@@ -19,7 +19,7 @@ class Merge : public Iterator {
   void open() override;
   Batch next() override;
   void close() override { input_->close(); }
-  std::optional<Volume> volume() const override { return input_->volume(); }
+  std::optional<Tally> tally() const override { return input_->tally(); }
 
  private:
   struct Source {

@@ -95,7 +95,7 @@ uint64_t SortRuns::lastMergeBytes() const {
 
 void SortRuns::mergeShortest(size_t count) {
   std::ranges::sort(runs_, std::greater(),
-                    [](const RunDescriptor& run) { return run.header.shape.volume.bytes; });
+                    [](const RunDescriptor& run) { return run.header.shape.tally.bytes; });
   auto streams = std::make_unique<RunStreams>();
   std::vector<Extent> extents;
   RunShape shape;

@@ -20,13 +20,13 @@ Write::Write(const Context& context, const Shared& shared, RecordFormat format, 
       input_(std::move(input)) {}
 
 Batch Write::next() {
-  const std::optional<Volume> volume = input_->volume();
-  placed_ = output_.positioned && volume.has_value();
+  const std::optional<Tally> tally = input_->tally();
+  placed_ = output_.positioned && tally.has_value();
   if (!placed_ && context_.members > 1) {
     throw Error(ErrorCode::kInvalidPlan, "several processes cannot share a streamed output");
   }
   try {
-    if (placed_ && volume) place(format_.fileBytes(*volume));
+    if (placed_ && tally) place(format_.fileBytes(*tally) - (output_.endsUnterminated ? 1 : 0));
     copyInput();
     finish();
   } catch (const Error& error) {
@@ -55,7 +55,12 @@ void Write::copyInput() {
   const char* const memory = context_.buffer.memory();
   const size_t terminatorBytes = format_.isLines() ? 1 : 0;
   const char terminator = format_.terminator;
+  uint64_t left = output_.endsUnterminated ? input_->tally().value_or(Tally{}).records : 0;
   for (Batch batch = input_->next(); !batch.empty(); batch = input_->next()) {
+    const Record last = batch.records.back();
+    left -= batch.records.size();
+    const bool isUnterminated = left == 0;
+    if (isUnterminated) batch.records = batch.records.first(batch.records.size() - 1);
     char* cursor = cursor_;
     gather(memory, batch.records, [&](size_t at) {
       const Record& record = batch.records[at];
@@ -72,6 +77,7 @@ void Write::copyInput() {
       cursor = cursor_;
     });
     cursor_ = cursor;
+    if (isUnterminated) append({memory + last.offset, last.length});
   }
 }
 
@@ -97,7 +103,7 @@ void Write::beginBlock() {
     bytes = std::min(roundUp(bytes, page), roundDown(end_ - position_, page));
     cluster_ = context_.buffer.fixUnread(*output_.device, position_, bytes);
   } else {
-    require(position_ < end_, "an input delivers no more than its volume");
+    require(position_ < end_, "an input delivers no more than its tally");
     bytes = std::min(end_, roundUp(position_ + 1, page)) - position_;
     edges_.push_back({position_, std::string(bytes, '\0')});
   }
@@ -125,7 +131,7 @@ void Write::finish() {
   endBlock();
   writes_.drain();
   if (!placed_) return;
-  require(position_ == end_, "an input delivers all of its volume");
+  require(position_ == end_, "an input delivers all of its tally");
   shared_.written.arriveAndWait(context_.members);
   const File& file = output_.device->file();
   for (const Edge& edge : edges_) file.writeAt(edge.position, edge.bytes);
@@ -136,10 +142,10 @@ void Write::finish() {
 Error Write::explain(const Error& error) const {
   // An error from below that has been explained already carries no number.
   if (error.code() != ErrorCode::kNoSpace || error.number() == 0) return error;
-  const std::optional<Volume> volume = input_->volume();
-  const std::string needed =
-      volume ? std::to_string(placed_ ? totalBytes_ : format_.fileBytes(*volume))
-             : "at least " + std::to_string(position_);
+  const std::optional<Tally> tally = input_->tally();
+  const std::string needed = tally
+                                 ? std::to_string(placed_ ? totalBytes_ : format_.fileBytes(*tally))
+                                 : "at least " + std::to_string(position_);
   return {error.code(), std::string(error.what()) + "; the output needs " + needed +
                             " bytes; free some space, or move the spill to another disk with -T"};
 }

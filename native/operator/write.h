@@ -1,6 +1,6 @@
 // Write: copies its input to the job's output, and delivers nothing.
 //
-// If the output takes positions and the input knows its volume, the members of a group write their
+// If the output takes positions and the input knows its tally, the members of a group write their
 // shares side by side, in member order, past the kernel's cache. Otherwise one process streams it.
 #pragma once
 
@@ -19,6 +19,8 @@ struct Output {
   bool positioned;
   // Where a positioned output begins.
   uint64_t start;
+  // The last line gets no terminator. For one member, whose input has a tally.
+  bool endsUnterminated;
 };
 
 class Write : public Iterator {

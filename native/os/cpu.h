@@ -13,6 +13,11 @@ inline bool supports(InstructionSet set) {
   return set == InstructionSet::kPortable;
 }
 
+inline InstructionSet bestInstructionSet() {
+  if (supports(InstructionSet::kAvx512)) return InstructionSet::kAvx512;
+  return supports(InstructionSet::kAvx2) ? InstructionSet::kAvx2 : InstructionSet::kPortable;
+}
+
 inline void prefetch(const void* address) {
   __builtin_prefetch(address);
   // Otherwise GCC takes a function that only prefetches to have no effect, and drops calls to it.

@@ -19,13 +19,20 @@ enum class ErrorCode : uint32_t {
   kInputChanged,
   kInvalidPlan,
   kOutOfMemory,
+  kBusy,
+  kDamaged,
+  kNewerFormat,
+  kNotBlank,
+  kNotFormatted,
+  kNotFound,
   kInternal,
 };
 
 // The `code` of a VolcanoError, indexed by ErrorCode.
 inline constexpr std::array kErrorCodeNames{
     "IO",           "NO_SPACE",      "BROKEN_PIPE", "INVALID_INPUT", "INPUT_CHANGED",
-    "INVALID_PLAN", "OUT_OF_MEMORY", "INTERNAL"};
+    "INVALID_PLAN", "OUT_OF_MEMORY", "BUSY",        "DAMAGED",       "NEWER_FORMAT",
+    "NOT_BLANK",    "NOT_FORMATTED", "NOT_FOUND",   "INTERNAL"};
 
 class Error : public std::runtime_error {
  public:

@@ -3,9 +3,12 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/socket.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <vector>
 
 #include "os/error.h"
 #include "os/futex.h"
@@ -101,6 +104,23 @@ void File::writeAt(uint64_t position, std::span<const char> bytes) const {
   }
 }
 
+void File::writeAt(uint64_t position, std::span<const std::span<char>> pieces) const {
+  std::vector<iovec> vectors;
+  for (const std::span<char> piece : pieces) vectors.push_back({piece.data(), piece.size()});
+  const ssize_t count = uninterrupted([&] {
+    return pwritev(descriptor_, vectors.data(), static_cast<int>(vectors.size()),
+                   static_cast<off_t>(position));
+  });
+  if (count < 0) throw systemError(errno, "write", name_);
+  size_t done = count;
+  for (const std::span<const char> piece : pieces) {
+    const size_t written = std::min(done, piece.size());
+    writeAt(position + written, piece.subspan(written));
+    position += piece.size();
+    done -= written;
+  }
+}
+
 std::optional<size_t> File::readSome(std::span<char> bytes) const {
   const ssize_t count =
       uninterrupted([&] { return read(descriptor_, bytes.data(), bytes.size()); });
@@ -149,6 +169,12 @@ void File::sync() const {
   if (uninterrupted([&] { return fsync(descriptor_); }) != 0 && errno != EINVAL) {
     throw systemError(errno, "sync", name_);
   }
+}
+
+void syncFolderOf(const std::string& path) {
+  const std::string folder = path.substr(0, path.rfind('/') + 1);
+  // A folder that may be written but not read cannot be synced.
+  if (access(folder.c_str(), R_OK) == 0) File::open(folder, O_RDONLY, folder).sync();
 }
 
 std::string uniqueSuffix() {

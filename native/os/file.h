@@ -42,6 +42,8 @@ class File {
   // Reads fewer bytes than asked only at the end of the file.
   size_t readAt(uint64_t position, std::span<char> bytes) const;
   void writeAt(uint64_t position, std::span<const char> bytes) const;
+  // The pieces one after another, in one call if the system takes them all. At most IOV_MAX.
+  void writeAt(uint64_t position, std::span<const std::span<char>> pieces) const;
 
   // One transfer at the file's offset; nothing if it would block. A read of 0 bytes is the end.
   std::optional<size_t> readSome(std::span<char> bytes) const;
@@ -59,6 +61,9 @@ class File {
   int descriptor_ = -1;
   std::string name_;
 };
+
+// Makes the name of the file at this absolute path durable.
+void syncFolderOf(const std::string& path);
 
 // Text for a file name that no other process will choose.
 std::string uniqueSuffix();

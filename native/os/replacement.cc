@@ -71,8 +71,7 @@ void Replacement::commit(bool durable) {
   if (!durable) return;
   // Without a journal, the file's link count reaches the disk only with the file.
   file_.sync();
-  // A folder that may be written but not read cannot be synced.
-  if (access(folder().c_str(), R_OK) == 0) File::open(folder(), O_RDONLY, folder()).sync();
+  syncFolderOf(path_);
 }
 
 }  // namespace volcano

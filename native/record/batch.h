@@ -46,12 +46,12 @@ struct Batch {
 };
 
 // How much a stream holds.
-struct Volume {
+struct Tally {
   uint64_t records = 0;
   // Of the records alone: no keys, no terminators.
   uint64_t bytes = 0;
 
-  Volume& operator+=(const Volume& other) {
+  Tally& operator+=(const Tally& other) {
     records += other.records;
     bytes += other.bytes;
     return *this;

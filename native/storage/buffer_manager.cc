@@ -12,13 +12,12 @@ std::vector<Pool> placePools(Layout& layout, std::span<Frame> frames, uint32_t c
   return pools;
 }
 
-// The second half of rule 5. The frame may hold another cluster by now, which does no harm.
-void awaitRestart(Guard& poolGuard, Frame& frame) {
+}  // namespace
+
+void BufferManager::awaitRestart(Guard& poolGuard, Frame& frame) {
   poolGuard.release();
   const Guard wait(frame.lock, Wait::kDescriptor);
 }
-
-}  // namespace
 
 uint64_t BufferManager::layoutBytes(const BufferConfig& config) {
   return Heap::blockLimit(config.heap) * sizeof(Frame) +
@@ -38,9 +37,9 @@ void BufferManager::mount(std::shared_ptr<Device> device) {
   mounted_[id] = std::move(device);
 }
 
-Pin BufferManager::fix(Device& device, uint64_t position, uint64_t bytes) {
+Pin BufferManager::fix(Device& device, uint64_t position, uint64_t bytes, const Verifier& verify) {
   Pin pin = fixUnread(device, position, bytes);
-  load(device, pin);
+  load(device, pin, verify);
   return pin;
 }
 
@@ -82,13 +81,14 @@ Pin BufferManager::fixVirtual(uint64_t bytes) {
   return {*this, allocate(virtualDevice_, 0, bytes, true)};
 }
 
-void BufferManager::load(Device& device, const Pin& pin) {
+void BufferManager::load(Device& device, const Pin& pin, const Verifier& verify) {
   Frame& frame = frames_[pin.frame()];
   const Guard descriptor(frame.lock, Wait::kDescriptor);
   if (frame.state != Frame::kUnread) return;
   ++countsFor(Wait::kRead).acquisitions;
   const Waiting waiting(Wait::kRead);
   frame.filled = device.read(frame.position, {pin.data(), frame.bytes});
+  if (verify) verify({pin.data(), frame.filled});
   frame.state = Frame::kClean;
 }
 
@@ -104,13 +104,6 @@ void BufferManager::markDirty(const Pin& pin) {
   const Guard descriptor(frame.lock, Wait::kDescriptor);
   frame.filled = frame.bytes;
   frame.state = Frame::kDirty;
-}
-
-void BufferManager::write(Device& device, Frame& frame) {
-  ++countsFor(Wait::kWrite).acquisitions;
-  const Waiting waiting(Wait::kWrite);
-  device.write(frame.position, {memory() + frame.memory, frame.bytes});
-  frame.state = Frame::kClean;
 }
 
 void BufferManager::unfix(uint32_t frame, uint32_t count, Hint hint) noexcept {
@@ -168,37 +161,6 @@ uint32_t BufferManager::allocate(uint32_t device, uint64_t position, uint64_t by
 void BufferManager::deallocate(uint32_t number) {
   const Frame& frame = frames_[number];
   heap_.give({number, {frame.memory, roundUp(std::max<uint64_t>(frame.bytes, 1))}});
-}
-
-bool BufferManager::evictFrom(Pool& pool) {
-  Guard poolGuard(pool.lock(), Wait::kPool);
-  uint32_t number = pool.oldest();
-  while (number != 0 && frames_[number].state == Frame::kDirty &&
-         !mounted_.contains(frames_[number].device)) {
-    number = frames_[number].newer;
-  }
-  if (number == 0) return false;
-  Frame& frame = frames_[number];
-  Guard descriptor(frame.lock, Wait::kDescriptor, std::try_to_lock);
-  if (!descriptor.held()) {
-    awaitRestart(poolGuard, frame);
-    return true;
-  }
-  // It stays in the hash table while it is written, so nobody can read its old bytes from disk.
-  pool.unlist(number);
-  frame.pins.store(1);
-  poolGuard.release();
-  if (frame.state == Frame::kDirty) write(*mounted_.at(frame.device), frame);
-  descriptor.release();
-  unfixOrThrow(number, 1, Hint::kToss);
-  return true;
-}
-
-void BufferManager::evictAll() {
-  for (Pool& pool : pools_) {
-    while (evictFrom(pool)) {
-    }
-  }
 }
 
 }  // namespace volcano

@@ -12,8 +12,8 @@
 //     zero. It is never held over I/O or while memory is allocated.
 //  4. The descriptor lock guards a frame's state, and is held during its I/O.
 //  5. Under a pool lock a descriptor lock is only tried. If that fails, the pool lock is released
-//     and the operation restarts from the lookup once the descriptor is free. Nobody waits while
-//     holding a lock, so these locks cannot deadlock.
+//     and the operation restarts from the lookup once the descriptor is free. So the holder of a
+//     pool lock waits for nothing, and these locks cannot deadlock.
 //  6. The bytes of a cluster are guarded by its users, not by these locks.
 //  7. When everything is pinned, a request passes the budget rather than wait. Operators keep the
 //     budget by staying within their shares.
@@ -21,6 +21,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <unordered_map>
@@ -40,6 +41,9 @@ struct BufferConfig {
   HeapConfig heap;
   uint32_t pools;
 };
+
+// Looks at the bytes that a read has found, and throws to reject them.
+using Verifier = std::function<void(std::span<char>)>;
 
 class BufferManager;
 
@@ -89,15 +93,14 @@ class BufferManager {
   // Lets this process write the device's dirty clusters when it needs their memory. Not while
   // other threads use this handle.
   void mount(std::shared_ptr<Device> device);
-  void unmountAll() { mounted_.clear(); }
 
   // Pins a cluster and reads it if need be.
-  Pin fix(Device& device, uint64_t position, uint64_t bytes);
+  Pin fix(Device& device, uint64_t position, uint64_t bytes, const Verifier& verify = {});
   // Pins a cluster without reading it. Its bytes mean nothing until `load`, or until the caller has
   // overwritten them all and calls `markDirty` or `store`.
   Pin fixUnread(Device& device, uint64_t position, uint64_t bytes);
   Pin fixVirtual(uint64_t bytes);
-  void load(Device& device, const Pin& pin);
+  void load(Device& device, const Pin& pin, const Verifier& verify = {});
   // Writes the cluster now.
   void store(Device& device, const Pin& pin);
   // The cluster will be written before it is replaced. Its device is mounted.
@@ -108,15 +111,25 @@ class BufferManager {
   // Does nothing in a cancelled job whose locks cannot be had; that segment is discarded.
   void unfix(uint32_t frame, uint32_t count, Hint hint) noexcept;
 
+  // Writes the device's dirty clusters, and keeps them. None is pinned.
+  void flush(Device& device);
+  // The cluster, or every dirty one of the device, will never be written. Pins stay valid.
+  void forget(Device& device, uint64_t position, uint64_t bytes);
+  void forgetDirty(Device& device);
   // Writes the dirty clusters and drops all that are unpinned.
   void evictAll();
 
  private:
+  // The second half of rule 5. The frame may hold another cluster by then, which does no harm.
+  static void awaitRestart(Guard& poolGuard, Frame& frame);
+
   Pool& poolOf(uint32_t device) { return pools_[device % pools_.size()]; }
   uint32_t allocate(uint32_t device, uint64_t position, uint64_t bytes, bool isVirtual);
   void deallocate(uint32_t number);
   void unfixOrThrow(uint32_t number, uint32_t count, Hint hint);
   bool evictFrom(Pool& pool);
+  std::vector<Range> dirtyClusters(Device& device);
+  // Writes a frame, whose descriptor the caller has locked, with the dirty ones that follow it.
   void write(Device& device, Frame& frame);
 
   uint32_t virtualDevice_;

@@ -6,6 +6,7 @@
 
 #include "os/error.h"
 #include "os/page.h"
+#include "storage/seal.h"
 
 namespace volcano {
 namespace {
@@ -42,7 +43,17 @@ size_t Device::read(uint64_t position, std::span<char> bytes) {
                   [&](const File& file) { return file.readAt(position, bytes); });
 }
 
-void Device::write(uint64_t position, std::span<const char> bytes) {
+void Device::write(uint64_t position, std::span<const std::span<char>> clusters) {
+  uint64_t bytes = 0;
+  for (const std::span<char> cluster : clusters) {
+    if (stamp_ != 0) seal(cluster, position + bytes, stamp_);
+    bytes += cluster.size();
+  }
+  if (clusters.size() == 1) return writeUnsealed(position, clusters[0]);
+  transfer(position, bytes, [&](const File& file) { file.writeAt(position, clusters); });
+}
+
+void Device::writeUnsealed(uint64_t position, std::span<const char> bytes) {
   transfer(position, bytes.size(), [&](const File& file) { file.writeAt(position, bytes); });
 }
 

@@ -22,13 +22,23 @@ class Device {
 
   // Reads fewer bytes than asked only at the end of the file.
   size_t read(uint64_t position, std::span<char> bytes);
-  void write(uint64_t position, std::span<const char> bytes);
+  // Writes clusters that lie one after another, and seals them if the device has a stamp.
+  void write(uint64_t position, std::span<const std::span<char>> clusters);
+  void write(uint64_t position, std::span<char> cluster) {
+    write(position, std::span(&cluster, 1));
+  }
+  void writeUnsealed(uint64_t position, std::span<const char> bytes);
+
+  // On a formatted device, that of the transaction under way; otherwise 0.
+  uint64_t stamp() const { return stamp_; }
+  void setStamp(uint64_t stamp) { stamp_ = stamp; }
 
  private:
   template <typename Transfer>
   auto transfer(uint64_t position, size_t bytes, Transfer run);
 
   uint32_t id_;
+  uint64_t stamp_ = 0;
   File file_;
   File direct_;
   std::atomic<bool> directWorks_;

@@ -15,11 +15,13 @@ IoDaemons::~IoDaemons() {
   for (std::thread& thread : threads_) thread.join();
 }
 
-Transfer IoDaemons::readAhead(std::shared_ptr<Device> device, uint64_t position, uint64_t bytes) {
+Transfer IoDaemons::readAhead(std::shared_ptr<Device> device, uint64_t position, uint64_t bytes,
+                              Verifier verify) {
   Pin pin = buffer_.fixUnread(*device, position, bytes);
-  return submit(Wait::kRead, std::move(pin), [this, device = std::move(device)](Pin& cluster) {
-    buffer_.load(*device, cluster);
-  });
+  return submit(Wait::kRead, std::move(pin),
+                [this, device = std::move(device), verify = std::move(verify)](Pin& cluster) {
+                  buffer_.load(*device, cluster, verify);
+                });
 }
 
 Transfer IoDaemons::writeBehind(std::shared_ptr<Device> device, Pin pin) {

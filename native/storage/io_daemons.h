@@ -51,7 +51,8 @@ class IoDaemons {
   // Requests that no daemon has begun are dropped.
   ~IoDaemons();
 
-  Transfer readAhead(std::shared_ptr<Device> device, uint64_t position, uint64_t bytes);
+  Transfer readAhead(std::shared_ptr<Device> device, uint64_t position, uint64_t bytes,
+                     Verifier verify = {});
   // Writes the cluster and tosses it.
   Transfer writeBehind(std::shared_ptr<Device> device, Pin pin);
   Transfer submit(Wait wait, Pin pin, std::function<void(Pin&)> work);

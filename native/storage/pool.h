@@ -25,7 +25,8 @@ struct alignas(64) Frame {
   uint32_t nextInBucket;
   uint32_t older;
   uint32_t newer;
-  State state;
+  // Changed under the descriptor lock; read under the pool lock only as a hint.
+  std::atomic<State> state;
   // It was wanted again while unpinned, so the next hint to toss it is overruled.
   bool reclaimed;
 };

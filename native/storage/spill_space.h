@@ -1,17 +1,13 @@
-// Temporary disk space for one job, striped over its spill devices and shared by its processes.
+// Temporary disk space for one job, striped over its spill folders and devices.
 #pragma once
 
-#include <array>
 #include <atomic>
 #include <cstdint>
 #include <memory>
 #include <string>
 #include <vector>
 
-#include "storage/device.h"
-#include "storage/free_list.h"
-#include "storage/layout.h"
-#include "sync/lock.h"
+#include "storage/device_space.h"
 
 namespace volcano {
 
@@ -23,39 +19,31 @@ class SpillSpace {
   };
 
   // `expectedBytes` is for messages, and 0 if unknown.
-  SpillSpace(Layout& layout, uint64_t expectedBytes)
-      : layout_(layout), expectedBytes_(expectedBytes) {}
+  explicit SpillSpace(uint64_t expectedBytes) : expectedBytes_(expectedBytes) {}
 
-  void addStripe(std::shared_ptr<Device> device);
+  void addStripe(const DeviceSpace& space) { stripes_.push_back({space, "", 0}); }
   // A folder that cannot be used is an error only in a job that spills.
-  void addBrokenStripe(const std::string& name, int errorNumber);
+  void addBrokenStripe(const DeviceSpace& space, const std::string& name, int errorNumber) {
+    stripes_.push_back({space, name, errorNumber});
+  }
 
-  // Contiguous space on the next stripe that has any.
-  Place take(uint64_t bytes);
-  void give(Place place, uint64_t bytes);
-  const std::shared_ptr<Device>& device(uint32_t stripe) const { return stripes_[stripe].device; }
+  // Room for up to `clusters` in a row, on the next stripe that has any; it says how many.
+  Place take(uint64_t clusterBytes, uint64_t& clusters);
+  void give(Place place, uint64_t bytes) const;
+  const std::shared_ptr<Device>& device(uint32_t stripe) const {
+    return stripes_[stripe].space.device;
+  }
 
   // A full disk as the user should hear of it; any other error as it is.
   Error explain(const Error& error) const;
 
  private:
-  struct Shared {
-    Lock lock;
-    uint64_t fileBytes;
-    uint64_t freeRanges;
-    std::array<Range, 1 << 14> slots;
-  };
-
   struct Stripe {
-    Shared* shared;
-    std::shared_ptr<Device> device;
+    DeviceSpace space;
     std::string name;
     int errorNumber;
   };
 
-  static uint64_t takeFrom(const Stripe& stripe, uint64_t bytes);
-
-  Layout& layout_;
   uint64_t expectedBytes_;
   std::vector<Stripe> stripes_;
   std::atomic<uint32_t> turn_{0};

@@ -36,12 +36,12 @@ Guard::Guard(Lock& lock, Wait wait, std::try_to_lock_t) : counts_(countsFor(wait
 void Guard::begin(Lock& lock) {
   lock_ = &lock;
   ++counts_.acquisitions;
-  since_ = nowNanoseconds();
+  if (isTimed()) since_ = nowNanoseconds();
 }
 
 void Guard::release() {
   if (!lock_) return;
-  counts_.holdNanoseconds += nowNanoseconds() - since_;
+  if (since_ != 0) counts_.holdNanoseconds += nowNanoseconds() - since_;
   lock_->release();
   lock_ = nullptr;
 }

@@ -27,6 +27,10 @@ WaitCounts& countsFor(Wait wait) {
   return (current.table ? *current.table : current.unscoped)[static_cast<size_t>(wait)];
 }
 
+bool isTimed() {
+  return current.table != nullptr;
+}
+
 void throwIfCancelled() {
   if (current.cancelled && current.cancelled->load(std::memory_order_relaxed)) throw Cancelled();
 }

@@ -80,6 +80,8 @@ class WaitScope {
 };
 
 WaitCounts& countsFor(Wait wait);
+// Whether this thread has a WaitScope. Timing a hold costs more than a short one takes.
+bool isTimed();
 void throwIfCancelled();
 
 // Counts its own lifetime as one contended wait.

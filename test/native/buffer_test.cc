@@ -154,7 +154,7 @@ class Stress {
       if (change != 0) buffer.markDirty(pin);
       const Pin scratch = buffer.fixVirtual(1 + random() % kSlotBytes);
       std::memset(scratch.data(), 0xff, scratch.size());
-      if (random() % 16 == 0) daemons.writeBehind(device, std::move(pin)).finish();
+      if (random() % 16 == 0) daemons.writeBehind(device, std::exchange(pin, {})).finish();
       if (random() % 8 == 0) std::swap(pin, held[random() % held.size()]);
       pin.release(random() % 2 ? Hint::kKeep : Hint::kToss);
     }

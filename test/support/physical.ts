@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { chooseTuning } from '../../dist/optimizer/resources.js';
 import { Executor } from '../../dist/runtime/executor.js';
-import { resolveSource } from '../../dist/runtime/inputs.js';
+import { resolveInputs } from '../../dist/runtime/inputs.js';
 import { resolveResources } from '../../dist/runtime/options.js';
 import { resolveOutput } from '../../dist/runtime/output.js';
 
@@ -14,7 +14,7 @@ export class PhysicalRunner {
   }
 
   async scan(path, format, mode = 'claim') {
-    const { inputs } = await resolveSource({ paths: [path], format }, this.resources.settings);
+    const { inputs } = await resolveInputs([path], this.resources.settings);
     return { op: 'scan', format, mode, inputs };
   }
 
@@ -22,9 +22,8 @@ export class PhysicalRunner {
     const { processes, resources } = this;
     const spill = { folders: resources.spillFolders, direct: true, expectedBytes: 0 };
     const tuning = chooseTuning(resources, processes);
-    return this.executor.run(() => ({
-      job: { processes, members, root, tuning, spill, ...extra },
-    }));
+    const job = { processes, members, root, tuning, spill, ...extra };
+    return this.executor.run({ plan: () => ({ job }) });
   }
 
   /** Writes what one process gets from `input`, and returns it with the job's outcome. */

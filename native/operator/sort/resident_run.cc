@@ -14,7 +14,7 @@ class ResidentRun : public Run {
         words_(reinterpret_cast<const uint64_t*>(memory_ + header.wordsOffset)),
         mask_((uint64_t{1} << header.ordinalBits) - 1) {}
 
-  uint64_t marks() const override { return shape_.volume.records; }
+  uint64_t marks() const override { return shape_.tally.records; }
   uint64_t recordsBefore(uint64_t mark) const override { return mark; }
 
   Boundary boundaryAt(uint64_t mark) const override {
@@ -31,9 +31,9 @@ class ResidentRun : public Run {
 
   Cut end() const override { return {marks()}; }
 
-  Volume volume(const Cut& from, const Cut& to) const override {
+  Tally tally(const Cut& from, const Cut& to) const override {
     const uint64_t records = to.records - from.records;
-    if (records == marks()) return shape_.volume;
+    if (records == marks()) return shape_.tally;
     if (shape_.isUniform()) return {records, records * shape_.longest};
     constexpr uint64_t kAhead = 32;
     uint64_t bytes = 0;

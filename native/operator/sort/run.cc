@@ -6,10 +6,10 @@ namespace volcano {
 
 RunShape RunShape::of(const Batch& batch) {
   RunShape shape;
-  shape.volume.records = batch.records.size();
+  shape.tally.records = batch.records.size();
   shape.lowestRank = shape.highestRank = batch.sequence;
   for (const Record& record : batch.records) {
-    shape.volume.bytes += record.length;
+    shape.tally.bytes += record.length;
     shape.keyBytes += record.keyLength;
     shape.shortest = std::min(shape.shortest, record.length);
     shape.longest = std::max(shape.longest, record.length);
@@ -20,7 +20,7 @@ RunShape RunShape::of(const Batch& batch) {
 }
 
 void RunShape::add(const RunShape& other) {
-  volume += other.volume;
+  tally += other.tally;
   keyBytes += other.keyBytes;
   shortest = std::min(shortest, other.shortest);
   longest = std::max(longest, other.longest);
@@ -47,7 +47,7 @@ RunDescriptor RunDescriptor::decode(std::string_view bytes) {
 
 void RunStreams::add(std::unique_ptr<Run> run, const Cut& from, const Cut& to) {
   if (from.records == to.records) return;
-  volume_ += run->volume(from, to);
+  tally_ += run->tally(from, to);
   cursors_.push_back(run->read(from, to));
   runs_.push_back(std::move(run));
 }

@@ -12,6 +12,7 @@
 #include <string_view>
 #include <vector>
 
+#include "kernel/search.h"
 #include "operator/iterator.h"
 #include "record/key.h"
 #include "storage/spill_space.h"
@@ -20,7 +21,7 @@ namespace volcano {
 
 // What all the records of a run have in common, which a spilled run need not repeat for each.
 struct RunShape {
-  Volume volume;
+  Tally tally;
   uint64_t keyBytes = 0;
   uint32_t shortest = UINT32_MAX;
   uint32_t longest = 0;
@@ -114,7 +115,7 @@ class Run {
   // Before the first record that is not below the boundary.
   virtual Cut cutAt(const Boundary& boundary) const = 0;
   virtual Cut end() const = 0;
-  virtual Volume volume(const Cut& from, const Cut& to) const = 0;
+  virtual Tally tally(const Cut& from, const Cut& to) const = 0;
   // The run outlives its cursors.
   virtual std::unique_ptr<RunCursor> read(const Cut& from, const Cut& to) const = 0;
 };
@@ -129,20 +130,6 @@ struct SortContext {
 std::unique_ptr<Run> openResidentRun(const SortContext& sort, const RunDescriptor& descriptor);
 std::unique_ptr<Run> openSpilledRun(const SortContext& sort, RunDescriptor descriptor);
 
-// The first index from `low` to `high` at which `isBelow` turns false.
-template <typename IsBelow>
-uint64_t partitionPoint(uint64_t low, uint64_t high, IsBelow isBelow) {
-  while (low < high) {
-    const uint64_t middle = low + (high - low) / 2;
-    if (isBelow(middle)) {
-      low = middle + 1;
-    } else {
-      high = middle;
-    }
-  }
-  return low;
-}
-
 // A part of each of several runs, as the input of a merge.
 class RunStreams : public Streams {
  public:
@@ -151,12 +138,12 @@ class RunStreams : public Streams {
   size_t open() override { return cursors_.size(); }
   Batch next(size_t stream) override { return cursors_[stream]->next(); }
   void close() override { cursors_.clear(); }
-  std::optional<Volume> volume() const override { return volume_; }
+  std::optional<Tally> tally() const override { return tally_; }
 
  private:
   std::vector<std::unique_ptr<Run>> runs_;
   std::vector<std::unique_ptr<RunCursor>> cursors_;
-  Volume volume_;
+  Tally tally_;
 };
 
 }  // namespace volcano

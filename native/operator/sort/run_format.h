@@ -9,12 +9,15 @@
 #include <cstring>
 
 #include "operator/sort/run.h"
+#include "storage/seal.h"
 
 namespace volcano {
 
 struct RunClusterHeader {
+  // Filled in only on a formatted device.
+  ClusterHeader seal;
   // Of the run's earlier clusters.
-  Volume before;
+  Tally before;
   uint64_t records;
 };
 
@@ -33,7 +36,7 @@ class RunFormat {
 
   // What a record of a uniform run takes, and about what others take on average.
   uint64_t typicalBytes() const {
-    return divideUp(shape_.volume.bytes + shape_.keyBytes, shape_.volume.records) + rankBytes_ +
+    return divideUp(shape_.tally.bytes + shape_.keyBytes, shape_.tally.records) + rankBytes_ +
            (isUniform_ ? 0 : 2);
   }
 

@@ -28,7 +28,7 @@ RunWriter::RunWriter(const SortContext& sort, const RunShape& shape, uint64_t cl
                         ? fitCluster(clusterBytes, std::max<uint64_t>(format_.typicalBytes(), 1))
                         : clusterBytes),
       clustersPerExtent_(
-          shape.volume.records * format_.typicalBytes() / (kExtentsPerRun * clusterBytes_) + 1),
+          shape.tally.records * format_.typicalBytes() / (kExtentsPerRun * clusterBytes_) + 1),
       // As many bytes in flight as the output has.
       writes_(std::max<uint64_t>(
           sort.task.tuning.writeBehind * sort.task.tuning.clusterBytes / clusterBytes_, 1)) {
@@ -57,20 +57,21 @@ RunDescriptor RunWriter::finish() {
   endCluster();
   endExtent();
   writes_.drain();
-  require(written_.records == run_.header.shape.volume.records, "a run gets all its records");
+  require(written_.records == run_.header.shape.tally.records, "a run gets all its records");
   ++sort_.task.progress.spilledRuns;
   return std::move(run_);
 }
 
 void RunWriter::beginCluster(const Record& record, uint64_t rank) {
   throwIfCancelled();
+  header_.seal.kind = ClusterKind::kSpill;
   header_.before = written_;
   const uint64_t bytes = std::max(clusterBytes_, roundUp(kClusterOverhead + storedBytes(record)));
   if (spareClusters_ == 0 || bytes != clusterBytes_) {
     endExtent();
-    const uint64_t clusters = bytes == clusterBytes_ ? clustersPerExtent_ : 1;
+    uint64_t clusters = bytes == clusterBytes_ ? clustersPerExtent_ : 1;
     const Key key = sort_.key.of(sort_.task.buffer.memory(), record);
-    Extent extent{sort_.spill.take(clusters * bytes),
+    Extent extent{sort_.spill.take(bytes, clusters),
                   bytes,
                   written_.records,
                   0,

@@ -29,7 +29,7 @@ class RunWriter {
   uint64_t clustersPerExtent_;
   // Taken for the last extent and not used yet.
   uint64_t spareClusters_ = 0;
-  Volume written_;
+  Tally written_;
   RunClusterHeader header_{};
   Pin cluster_;
   char* cursor_ = nullptr;

@@ -5,19 +5,30 @@
 namespace volcano {
 namespace {
 
+// A spill folder is left to its file system; a formatted device has checksums.
+Verifier verifierFor(const Device& device, uint64_t position) {
+  if (device.stamp() == 0) return {};
+  return [&device, position](std::span<char> bytes) {
+    if (const char* flaw = flawInSeal(bytes, ClusterKind::kSpill, position, device.stamp())) {
+      throw damage(device.file().name(), "the spill cluster at byte " + std::to_string(position),
+                   flaw);
+    }
+  };
+}
+
 class SpilledRun : public Run {
  public:
   SpilledRun(const SortContext& sort, RunDescriptor descriptor)
       : sort_(sort),
         memory_(sort.task.buffer.memory()),
-        volume_(descriptor.header.shape.volume),
+        tally_(descriptor.header.shape.tally),
         format_(descriptor.header.shape, sort.key),
         extents_(std::move(descriptor.extents)) {}
 
   uint64_t marks() const override { return extents_.size(); }
 
   uint64_t recordsBefore(uint64_t mark) const override {
-    return mark < marks() ? extents_[mark].recordsBefore : volume_.records;
+    return mark < marks() ? extents_[mark].recordsBefore : tally_.records;
   }
 
   Boundary boundaryAt(uint64_t mark) const override {
@@ -49,7 +60,7 @@ class SpilledRun : public Run {
                              1;
 
     RunClusterReader reader = open(extent, cluster);
-    Volume before = reader.header().before;
+    Tally before = reader.header().before;
     while (reader.left() > 0) {
       uint64_t rank = 0;
       const Record record = reader.next(rank);
@@ -63,11 +74,11 @@ class SpilledRun : public Run {
   }
 
   Cut end() const override {
-    return {volume_.records, volume_.bytes, static_cast<uint32_t>(marks() - 1),
+    return {tally_.records, tally_.bytes, static_cast<uint32_t>(marks() - 1),
             extents_.back().clusters - 1};
   }
 
-  Volume volume(const Cut& from, const Cut& to) const override {
+  Tally tally(const Cut& from, const Cut& to) const override {
     return {to.records - from.records, to.bytes - from.bytes};
   }
 
@@ -95,9 +106,10 @@ class SpilledRun : public Run {
    private:
     void readAhead() {
       const Extent& extent = run_.extents_[at_.extent];
-      ahead_ =
-          run_.sort_.task.daemons.readAhead(run_.sort_.spill.device(extent.place.stripe),
-                                            positionOf(extent, at_.cluster), extent.clusterBytes);
+      const std::shared_ptr<Device>& device = run_.sort_.spill.device(extent.place.stripe);
+      const uint64_t position = positionOf(extent, at_.cluster);
+      ahead_ = run_.sort_.task.daemons.readAhead(device, position, extent.clusterBytes,
+                                                 verifierFor(*device, position));
     }
 
     void advance() {
@@ -138,8 +150,10 @@ class SpilledRun : public Run {
   }
 
   RunClusterReader open(const Extent& extent, uint64_t cluster) const {
-    return open(sort_.task.buffer.fix(*sort_.spill.device(extent.place.stripe),
-                                      positionOf(extent, cluster), extent.clusterBytes));
+    Device& device = *sort_.spill.device(extent.place.stripe);
+    const uint64_t position = positionOf(extent, cluster);
+    return open(sort_.task.buffer.fix(device, position, extent.clusterBytes,
+                                      verifierFor(device, position)));
   }
 
   Boundary firstOf(const Extent& extent, uint64_t cluster) const {
@@ -151,7 +165,7 @@ class SpilledRun : public Run {
 
   SortContext sort_;
   const char* memory_;
-  Volume volume_;
+  Tally tally_;
   RunFormat format_;
   std::vector<Extent> extents_;
 };

@@ -46,7 +46,7 @@ Workspace::Admission Workspace::measure(const Batch& batch) const {
     });
   } else {
     if (shape.isUniform()) admission.stride = uint64_t{shape.longest} + shape.longestKey;
-    admission.copiedBytes = roundUp(shape.volume.bytes + shape.keyBytes, alignof(Record));
+    admission.copiedBytes = roundUp(shape.tally.bytes + shape.keyBytes, alignof(Record));
   }
   if (admission.stride == 0) admission.tableBytes = batch.records.size_bytes();
   // A block is held twice while the run is sorted.
@@ -113,7 +113,7 @@ Record Workspace::copy(const Batch& batch, uint64_t offset, Record* table) const
 
 RunDescriptor Workspace::sort() {
   const uint64_t blockBytes = blocks_.size() * sizeof(IndexBlock);
-  const uint64_t records = shape_.volume.records;
+  const uint64_t records = shape_.tally.records;
   sorted_ = sort_.task.buffer.fixVirtual(blockBytes + records * sizeof(uint64_t));
   std::memcpy(sorted_.data(), blocks_.data(), blockBytes);
   const std::span words(reinterpret_cast<uint64_t*>(sorted_.data() + blockBytes), records);

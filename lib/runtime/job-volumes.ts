@@ -1,0 +1,45 @@
+// The formatted devices of one job, each opened once however many paths name it.
+import { invalidArgument, VolcanoError } from '../addon/error.js';
+import type { JobVolume } from '../plan/physical.js';
+import { identityOf, type OpenVolume, openVolume } from '../storage/volume.js';
+
+export class JobVolumes {
+  readonly #volumes = new Map<string, OpenVolume>();
+  #isClosed = false;
+
+  /** All that will be written are opened before any that are only read. */
+  async open(paths: readonly string[], writable: boolean): Promise<OpenVolume[]> {
+    const volumes: OpenVolume[] = [];
+    for (const path of paths) {
+      const identity = identityOf(path);
+      const volume = this.#volumes.get(identity) ?? (await openVolume(path, writable));
+      this.#volumes.set(identity, volume);
+      if (this.#isClosed) {
+        this.close();
+        throw new VolcanoError('ABORTED', 'the job was aborted');
+      }
+      if (volumes.includes(volume)) throw invalidArgument(`the device ${path} is named twice`);
+      volumes.push(volume);
+    }
+    return volumes;
+  }
+
+  /** As a plan refers to it. */
+  indexOf(volume: OpenVolume): number {
+    return [...this.#volumes.values()].indexOf(volume);
+  }
+
+  describe(): JobVolume[] {
+    return [...this.#volumes.values()].map(({ name, native }) => {
+      const { descriptor, stamp } = native.describe();
+      return stamp === 0
+        ? { name, descriptor, free: [] }
+        : { name, descriptor, stamp, free: native.freeSpace() };
+    });
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    for (const { native } of this.#volumes.values()) native.close();
+  }
+}

@@ -1,0 +1,73 @@
+// Finds a plan's inputs, in files and on devices, and the one format that they have.
+import { VolcanoError } from '../addon/error.js';
+import type { InputGroup, Source } from '../optimizer/source.js';
+import type { Read, RecordFormat } from '../plan/logical.js';
+import { isStoredPath, parseStoredPath } from '../plan/paths.js';
+import type { Settings } from '../plan/settings.js';
+import { formatOf } from '../storage/entries.js';
+import { findFile, type Part } from '../storage/partitioned.js';
+import { resolveInputs } from './inputs.js';
+import type { JobVolumes } from './job-volumes.js';
+
+function describe(format: RecordFormat): string {
+  if (format.kind === 'fixed') return `records of ${format.recordSize} bytes`;
+  return format.kind === 'lines' ? 'lines' : 'records of variable length';
+}
+
+function checkFormat(path: string, own: RecordFormat, wanted: RecordFormat): void {
+  if (describe(own) === describe(wanted) || (own.kind === 'variable' && wanted.kind === 'lines'))
+    return;
+  throw new VolcanoError(
+    'INVALID_INPUT',
+    `${path} holds ${describe(own)}, not ${describe(wanted)}; a stored file knows its format`,
+  );
+}
+
+function storedGroup(parts: readonly Part[], volumes: JobVolumes): InputGroup {
+  const scanned = parts.map(({ volume, entry: { id, name, records, recordBytes } }) => {
+    return {
+      device: volumes.indexOf(volume),
+      name,
+      records,
+      recordBytes,
+      extents: volume.native.extents(id),
+    };
+  });
+  const bytes = scanned.reduce((sum, part) => sum + part.recordBytes, 0);
+  return { kind: 'stored', parts: scanned, bytes };
+}
+
+export async function resolveSource(
+  read: Read,
+  settings: Settings,
+  volumes: JobVolumes,
+): Promise<Source> {
+  // Standard input has nothing left the second time.
+  const paths = read.paths.filter((path, at) => path !== '-' || read.paths.indexOf('-') === at);
+  const groups: InputGroup[] = [];
+  let { format, columns } = read;
+  let endsUnterminated = false;
+  for (let at = 0; at < paths.length; ) {
+    const next = paths.findIndex((path, index) => index >= at && isStoredPath(path));
+    if (next !== at) {
+      const plain = paths.slice(at, next < 0 ? undefined : next);
+      groups.push(await resolveInputs(plain, settings));
+      at += plain.length;
+      continue;
+    }
+    const { text, devices, name } = parseStoredPath(paths[at++] as string);
+    const parts = findFile(await volumes.open(devices, false), name);
+    const [{ entry, attributes }] = parts as [Part];
+    format ??= formatOf(entry, attributes);
+    checkFormat(text, formatOf(entry, attributes), format);
+    if (columns.length === 0) columns = attributes.columns;
+    const group = storedGroup(parts, volumes);
+    endsUnterminated = paths.length === 1 && attributes.unterminatedAt === group.bytes;
+    groups.push(group);
+  }
+  const sizes = groups
+    .map(({ bytes }) => bytes ?? Number.NaN)
+    .reduce((sum, bytes) => sum + bytes, 0);
+  const bytes = Number.isNaN(sizes) ? undefined : sizes;
+  return { format: format ?? { kind: 'lines' }, columns, groups, bytes, endsUnterminated };
+}

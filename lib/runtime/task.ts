@@ -1,0 +1,118 @@
+// One run of a logical plan: finds its files and devices, has it planned, and commits what it stored.
+import { statSync } from 'node:fs';
+import { invalidArgument } from '../addon/error.js';
+import type { JobResults } from '../addon/surface.js';
+import { type PlannedJob, planGenerate, planQuery, type Sink } from '../optimizer/job.js';
+import type { Resources } from '../optimizer/resources.js';
+import type { Source } from '../optimizer/source.js';
+import type { LogicalNode } from '../plan/logical.js';
+import { isStoredPath, parseStoredPath } from '../plan/paths.js';
+import type { Job, SpillPlace } from '../plan/physical.js';
+import { checkReplaceable, replaceFile } from '../storage/partitioned.js';
+import type { OpenVolume } from '../storage/volume.js';
+import { JobVolumes } from './job-volumes.js';
+import { type Destination, resolveOutput } from './output.js';
+import { resolveSource } from './source.js';
+
+export interface Task {
+  /** Called when the job's turn has come. */
+  plan(resources: Resources): PlannedJob | Promise<PlannedJob>;
+  /** Called when every process has succeeded. */
+  finish?(job: Job, results: JobResults): Promise<void>;
+  /** Called when no process works on the job any more, whatever became of it. */
+  release?(): void;
+}
+
+function isDevice(path: string): boolean {
+  try {
+    const status = statSync(path);
+    return status.isBlockDevice() || status.isFile();
+  } catch {
+    return false;
+  }
+}
+
+export class PlanTask implements Task {
+  readonly #node: LogicalNode;
+  readonly #destination: Destination | undefined;
+  readonly #volumes = new JobVolumes();
+  #source: Source | undefined;
+  #stored: { readonly name: string; readonly volumes: OpenVolume[] } | undefined;
+
+  /** Without a destination the records are dropped. */
+  constructor(node: LogicalNode, destination?: Destination) {
+    this.#node = node;
+    this.#destination = destination;
+  }
+
+  async plan(resources: Resources): Promise<PlannedJob> {
+    const node = this.#node;
+    const sink = await this.#resolveSink(resources);
+    let planned: PlannedJob;
+    if (node.op === 'generate') {
+      planned = planGenerate(node, sink, resources);
+    } else {
+      const spill = node.op === 'sort' ? await this.#resolveSpill(resources) : [];
+      const source = await resolveSource(
+        node.op === 'read' ? node : node.input,
+        resources.settings,
+        this.#volumes,
+      );
+      if (source.format.kind === 'variable' && sink?.kind === 'file') {
+        throw invalidArgument(
+          'records of variable length have no form in a plain file; --format lines ends each with a newline',
+        );
+      }
+      this.#source = source;
+      planned = planQuery(node, { source, sink, spill }, resources);
+    }
+    return { ...planned, job: { ...planned.job, volumes: this.#volumes.describe() } };
+  }
+
+  async finish({ root }: Job, { stored: extents = [], progress }: JobResults): Promise<void> {
+    if (!this.#stored || root.op !== 'store') return;
+    const { name, volumes } = this.#stored;
+    const { format, clusterBytes } = root;
+    const records = extents.reduce((sum, extent) => sum + extent.records, 0);
+    // A copy of one file gives its bytes back exactly, even without a final newline.
+    const isCopy =
+      this.#node.op === 'read' && this.#node.paths.length === 1 && format.kind === 'lines';
+    const lacksNewline =
+      this.#source?.groups[0]?.kind === 'stored'
+        ? this.#source.endsUnterminated
+        : progress.readBytes < progress.writtenBytes + records;
+    const attributes = {
+      columns: this.#source?.columns ?? [],
+      unterminatedAt: isCopy && lacksNewline ? progress.writtenBytes : undefined,
+    };
+    await replaceFile(volumes, { name, format, clusterBytes, attributes, extents });
+  }
+
+  release(): void {
+    this.#volumes.close();
+  }
+
+  async #resolveSink({ settings }: Resources): Promise<Sink | undefined> {
+    const destination = this.#destination;
+    if (!destination) return undefined;
+    if (!isStoredPath(destination.path))
+      return { kind: 'file', output: resolveOutput(destination, settings) };
+    const { devices, name } = parseStoredPath(destination.path);
+    const volumes = await this.#volumes.open(devices, true);
+    checkReplaceable(volumes, name);
+    this.#stored = { name, volumes };
+    return {
+      kind: 'stored',
+      parts: volumes.map((volume) => ({ device: this.#volumes.indexOf(volume) })),
+    };
+  }
+
+  async #resolveSpill({ spillFolders }: Resources): Promise<SpillPlace[]> {
+    const places: SpillPlace[] = [];
+    for (const folder of spillFolders) {
+      const [volume] = isDevice(folder.path) ? await this.#volumes.open([folder.name], true) : [];
+      places.push(volume ? { device: this.#volumes.indexOf(volume) } : folder);
+    }
+    return places;
+  }
+}

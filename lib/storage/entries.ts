@@ -1,0 +1,111 @@
+// What the library records about each file and index, as JSON in its entry.
+import { VolcanoError } from '../addon/error.js';
+import type { EntryFacts } from '../addon/volume-surface.js';
+import type { Column } from '../plan/keys.js';
+import type { RecordFormat } from '../plan/logical.js';
+import type { ValueType } from './codec.js';
+import type { OpenVolume } from './volume.js';
+
+export interface FileAttributes {
+  readonly format: RecordFormat['kind'];
+  readonly columns: readonly Column[];
+  /** From 0. */
+  readonly part: number;
+  readonly parts: number;
+  /** It was copied from a file whose last line had no newline, and then held this many bytes. */
+  readonly unterminatedAt?: number;
+}
+
+export interface IndexAttributes {
+  readonly key: ValueType;
+  readonly payload: ValueType;
+}
+
+export function attributesOf<Attributes>(volume: OpenVolume, entry: EntryFacts): Attributes {
+  try {
+    return { ...JSON.parse(entry.attributes) };
+  } catch {
+    const what = `device ${volume.name}, the entry of ${entry.name}`;
+    throw new VolcanoError('DAMAGED', `${what} is damaged: its attributes are not JSON`);
+  }
+}
+
+export function formatOf(entry: EntryFacts, { format }: FileAttributes): RecordFormat {
+  if (entry.recordSize > 0) return { kind: 'fixed', recordSize: entry.recordSize };
+  return { kind: format === 'lines' ? 'lines' : 'variable' };
+}
+
+/** More than one only where replacing a partitioned file was cut short. */
+export function entriesNamed(volume: OpenVolume, name: string): EntryFacts[] {
+  return volume.native
+    .describe()
+    .entries.filter((entry) => entry.name === name && entry.kind !== 'unknown');
+}
+
+export function notFound(volumes: readonly OpenVolume[], name: string): VolcanoError {
+  const devices = volumes.map((volume) => volume.name).join(', ');
+  return new VolcanoError(
+    'NOT_FOUND',
+    `there is no ${name} on ${devices}; \`volcano ls\` lists what is`,
+  );
+}
+
+export interface FileInfo {
+  readonly kind: 'file';
+  readonly name: string;
+  readonly format: RecordFormat['kind'];
+  /** For the format `fixed`. */
+  readonly recordSize?: number;
+  readonly columns: readonly Column[];
+  readonly clusterSize: number;
+  /** From 0. The counts are of this part. */
+  readonly part: number;
+  readonly parts: number;
+  readonly records: number;
+  readonly bytes: number;
+}
+
+export interface IndexInfo extends IndexAttributes {
+  readonly kind: 'index';
+  readonly name: string;
+  readonly leafSize: number;
+  readonly nodeSize: number;
+  readonly height: number;
+  readonly entries: number;
+  /** Of the keys and payloads. */
+  readonly bytes: number;
+}
+
+export function fileInfo(volume: OpenVolume, entry: EntryFacts): FileInfo {
+  const { format, columns, part, parts } = attributesOf<FileAttributes>(volume, entry);
+  const { name, records, recordBytes: bytes, clusterBytes: clusterSize } = entry;
+  const recordSize = entry.recordSize || undefined;
+  return {
+    kind: 'file',
+    name,
+    format,
+    recordSize,
+    columns,
+    clusterSize,
+    part,
+    parts,
+    records,
+    bytes,
+  };
+}
+
+export function indexInfo(volume: OpenVolume, entry: EntryFacts): IndexInfo {
+  const { key, payload } = attributesOf<IndexAttributes>(volume, entry);
+  const { name, height, records: entries, recordBytes: bytes } = entry;
+  const sizes = { leafSize: entry.clusterBytes, nodeSize: entry.nodeBytes };
+  return { kind: 'index', name, key, payload, ...sizes, height, entries, bytes };
+}
+
+/** By name. */
+export function listEntries(volume: OpenVolume): (FileInfo | IndexInfo)[] {
+  return volume.native
+    .describe()
+    .entries.filter(({ kind }) => kind !== 'unknown')
+    .map((entry) => (entry.kind === 'file' ? fileInfo(volume, entry) : indexInfo(volume, entry)))
+    .sort((a, b) => Buffer.compare(Buffer.from(a.name), Buffer.from(b.name)));
+}

@@ -1,0 +1,105 @@
+// The calls on a B+-tree.
+#include <bit>
+
+#include "binding/packed.h"
+#include "binding/volume_calls.h"
+#include "kernel/key_sort.h"
+#include "storage/volume/btree.h"
+
+namespace volcano::calls {
+namespace {
+
+using Side = TreeCursor::Side;
+
+struct KeyList {
+  std::vector<Key> keys;
+
+  Key key(uint64_t ordinal) const { return keys[ordinal]; }
+  static void locate(uint64_t) {}
+  static void checkpoint() {}
+};
+
+std::optional<std::string_view> optionalBytes(const Napi::Value& value) {
+  return value.IsUndefined() ? std::nullopt : std::optional(bytesOf(value));
+}
+
+}  // namespace
+
+Napi::Value insertEntry(Volume& volume, const Info& info) {
+  BTree(volume, idOf(info)).insert({bytesOf(info[1]), bytesOf(info[2])});
+  return info.Env().Undefined();
+}
+
+Napi::Value deleteEntry(Volume& volume, const Info& info) {
+  BTree tree(volume, idOf(info));
+  return Napi::Boolean::New(info.Env(), tree.erase(bytesOf(info[1]), optionalBytes(info[2])));
+}
+
+Napi::Value appendEntries(Volume& volume, const Info& info) {
+  std::vector<TreeEntry> entries;
+  for (std::string_view packed = bytesOf(info[1]); !packed.empty();) {
+    entries.push_back({unpack(packed), unpack(packed)});
+  }
+  const double fill = info[2].As<Napi::Number>().DoubleValue();
+  const size_t added = BTree(volume, idOf(info)).append(entries, fill);
+  return Napi::Number::New(info.Env(), static_cast<double>(added));
+}
+
+// The keys are looked up in order, so that neighbours share their way down the tree.
+Napi::Value lookUpEntries(Volume& volume, const Info& info) {
+  KeyList list;
+  std::vector<uint64_t> order;
+  for (std::string_view packed = bytesOf(info[1]); !packed.empty();) {
+    order.push_back(list.keys.size());
+    list.keys.push_back(unpack(packed));
+  }
+  const int ordinalBits = std::max(static_cast<int>(std::bit_width(order.size())), 1);
+  KeySort(list, ordinalBits, bestInstructionSet()).sort(order);
+
+  const BTree tree(volume, idOf(info));
+  TreeCursor cursor(tree.store());
+  std::string packed;
+  for (const uint64_t word : order) {
+    const auto ordinal = static_cast<uint32_t>(word & ((uint64_t{1} << ordinalBits) - 1));
+    cursor.seek(list.keys[ordinal], Side::kBeforeEqual);
+    if (!cursor.settle() || cursor.entry().key != list.keys[ordinal]) continue;
+    packLength(packed, ordinal);
+    pack(packed, cursor.entry().payload);
+  }
+  return bufferOf(info.Env(), packed);
+}
+
+Napi::Value scanEntries(Volume& volume, const Info& info) {
+  const Napi::Env env = info.Env();
+  const auto request = info[1].As<Napi::Object>();
+  const BTree tree(volume, idOf(info));
+  TreeCursor cursor(tree.store());
+  if (const std::optional<std::string_view> saved = optionalBytes(request.Get("resume"))) {
+    std::vector<TreeStep> path(saved->size() / sizeof(TreeStep));
+    saved->copy(reinterpret_cast<char*>(path.data()), path.size() * sizeof(TreeStep));
+    cursor.restore(path);
+  } else {
+    cursor.seek(optionalBytes(request.Get("low")).value_or(Key()), Side::kBeforeEqual);
+  }
+
+  const std::optional<Key> high = optionalBytes(request.Get("high"));
+  const size_t enough = info[2].As<Napi::Number>().Uint32Value();
+  Napi::Object result = Napi::Object::New(env);
+  std::string packed;
+  for (; cursor.settle(); cursor.advance()) {
+    const TreeEntry entry = cursor.entry();
+    if (high && compareKeys(entry.key, *high) >= 0) break;
+    if (packed.size() >= enough) {
+      const auto path = std::as_bytes(std::span(cursor.path()));
+      result.Set("resume",
+                 bufferOf(env, {reinterpret_cast<const char*>(path.data()), path.size()}));
+      break;
+    }
+    pack(packed, entry.key);
+    pack(packed, entry.payload);
+  }
+  result.Set("entries", bufferOf(env, packed));
+  return result;
+}
+
+}  // namespace volcano::calls

@@ -1,0 +1,19 @@
+// Blocking work on a thread of its own, so that neither the event loop nor libuv's pool is held.
+#pragma once
+
+#include <napi.h>
+
+#include <functional>
+#include <optional>
+
+#include "job/value.h"
+
+namespace volcano {
+
+// The promise settles as `work` ends; no value is undefined. Before that, on the JavaScript thread:
+// `interrupt`, which matters only if Node is shutting down under the work; then the thread is
+// joined; then `finish` is told whether there was a value.
+Napi::Value runOnThread(Napi::Env env, std::function<std::optional<Value>()> work,
+                        std::function<void()> interrupt, std::function<void(bool)> finish);
+
+}  // namespace volcano
