@@ -2,6 +2,8 @@ export { type ErrorCode, VolcanoError } from './addon/error.js';
 export { fixed, lines, type Plan, stored } from './plan/builder.js';
 export type { Column, FixedKey, KeyType, SortKey } from './plan/keys.js';
 export type { SettingValues } from './plan/settings.js';
+export { profileHtml } from './profile/report.js';
+export type { Profile, Trace } from './profile/types.js';
 export { Engine, type JobSummary, type WriteOptions } from './runtime/engine.js';
 export type { Progress } from './runtime/executor.js';
 export type { EngineOptions } from './runtime/options.js';

@@ -1,8 +1,11 @@
 // The types of native/binding/. Whatever the addon throws has a `code`; see `fromAddon`.
 import type { ErrorCode } from './error.js';
+import type { Recording } from './recording.js';
 import type { Volume, WrittenExtent } from './volume-surface.js';
 
 export type InstructionSet = 'portable' | 'avx2' | 'avx512';
+
+export type WaitCategory = 'lock' | 'process' | 'memory' | 'io' | 'idle';
 
 export interface Constants {
   readonly pageBytes: number;
@@ -17,7 +20,11 @@ export interface Constants {
   readonly errorCodes: readonly ErrorCode[];
   /** Those that this processor has. */
   readonly instructionSets: readonly InstructionSet[];
-  readonly waits: readonly { readonly name: string; readonly meaning: string }[];
+  readonly waits: readonly {
+    readonly name: string;
+    readonly category: WaitCategory;
+    readonly meaning: string;
+  }[];
 }
 
 export interface Counters {
@@ -29,16 +36,6 @@ export interface Counters {
   readonly intermediateMerges: number;
 }
 
-export interface WaitCounts {
-  readonly name: string;
-  readonly acquisitions: number;
-  /** Acquisitions that had to wait. */
-  readonly contended: number;
-  readonly restarts: number;
-  readonly waitSeconds: number;
-  readonly holdSeconds: number;
-}
-
 export interface OrderSummary {
   readonly records: number;
   readonly checksum: string;
@@ -48,11 +45,6 @@ export interface OrderSummary {
 }
 
 export interface JobResults {
-  readonly progress: Counters;
-  readonly peakBytes: number;
-  /** Of the threads that run operators, and of the I/O daemons. */
-  readonly waits: readonly WaitCounts[];
-  readonly daemonWaits: readonly WaitCounts[];
   /** From a `generate` operator. */
   readonly checksum?: string;
   /** From a `store` operator, in the order of the records. */
@@ -61,14 +53,23 @@ export interface JobResults {
   readonly order?: { readonly total: OrderSummary; readonly shares: readonly OrderSummary[] };
 }
 
+/** A job that was cancelled has neither results nor an error. */
+export interface JobOutcome {
+  readonly results?: JobResults;
+  readonly error?: { readonly code: ErrorCode; readonly message: string };
+  readonly progress: Counters;
+  readonly peakBytes: number;
+  readonly recording?: Recording;
+}
+
 export interface Segment {
   /** For workers to inherit; undefined if the memory could not be made shareable. */
   descriptor(): number | undefined;
   /**
-   * Runs a job on threads of its own; `text` is the job as JSON. Resolves to undefined if it was
-   * cancelled. Unless it succeeds, the segment is closed and its workers must be ended.
+   * Runs a job on threads of its own; `text` is the job as JSON.
+   * Unless it succeeds, the segment is closed and its workers must be ended.
    */
-  run(job: object, text: string, channels: readonly number[]): Promise<JobResults | undefined>;
+  run(job: object, text: string, channels: readonly number[]): Promise<JobOutcome>;
   progress(): Counters | undefined;
   cancel(): void;
   close(): void;

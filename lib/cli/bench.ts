@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fromSystem, invalidArgument } from '../addon/error.js';
 import { generateRecords, sortRecords } from '../plan/sort-benchmark.js';
-import { formatBytes } from '../profile/text.js';
+import { formatBytes } from '../profile/format.js';
 import type { Outcome } from '../runtime/executor.js';
 import type { Arguments } from './arguments.js';
 import type { Command } from './command.js';

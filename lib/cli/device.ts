@@ -1,8 +1,9 @@
 import { invalidArgument } from '../addon/error.js';
+import { printable } from '../profile/format.js';
 import { Device } from '../storage/device.js';
 import type { Arguments } from './arguments.js';
 import type { Command } from './command.js';
-import { print, printable, printError } from './terminal.js';
+import { print, printError } from './terminal.js';
 
 async function format(path: string, args: Arguments): Promise<number> {
   await Device.format(path, { size: args.last('size'), force: args.has('force') });

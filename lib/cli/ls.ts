@@ -1,9 +1,9 @@
 import { invalidArgument } from '../addon/error.js';
-import { formatTable } from '../profile/text.js';
+import { formatTable, printable } from '../profile/format.js';
 import { type FileInfo, type IndexInfo, listEntries } from '../storage/entries.js';
 import { withVolumes } from '../storage/volume.js';
 import type { Command } from './command.js';
-import { print, printable } from './terminal.js';
+import { print } from './terminal.js';
 
 function row(entry: FileInfo | IndexInfo): string[] {
   const name = printable(entry.name);

@@ -2,9 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { invalidArgument, VolcanoError } from '../addon/error.js';
 import { packagePath } from '../addon/package-path.js';
+import { printable } from '../profile/format.js';
 import { type Option, parseArguments } from './arguments.js';
 import { type Command, formatColumns, formatHelp } from './command.js';
-import { print, printable, printError } from './terminal.js';
+import { print, printError } from './terminal.js';
 
 interface Entry {
   readonly summary: string;

@@ -1,4 +1,4 @@
-import { formatBytes } from '../profile/text.js';
+import { formatBytes } from '../profile/format.js';
 import type { Progress } from '../runtime/executor.js';
 import { printError } from './terminal.js';
 

@@ -2,13 +2,12 @@
 import { fstatSync } from 'node:fs';
 import { invalidArgument } from '../addon/error.js';
 import type { LogicalNode } from '../plan/logical.js';
-import { formatStats } from '../profile/text.js';
 import { Executor, type Outcome } from '../runtime/executor.js';
 import { resolveResources } from '../runtime/options.js';
 import { PlanTask } from '../runtime/task.js';
 import { type Arguments, type Option, parseCount } from './arguments.js';
 import { ProgressBar } from './progress-bar.js';
-import { printError } from './terminal.js';
+import { reportsFor } from './reports.js';
 
 export const planOptions: readonly Option[] = [
   { short: 'S', long: 'memory', value: 'SIZE', help: 'budget of all processes: 512M, 4G, 50%' },
@@ -21,6 +20,8 @@ export const planOptions: readonly Option[] = [
   },
   { long: 'set', value: 'NAME=VALUE', help: 'change a tuning setting' },
   { long: 'stats', help: 'print a summary on standard error' },
+  { long: 'profile', value: 'FILE', help: 'write a report of waits and work, as .html or .json' },
+  { long: 'trace', value: 'FILE', help: 'write a trace for Perfetto' },
   { long: 'progress', help: 'show a progress bar; the default for long jobs on a terminal' },
   { long: 'no-progress', help: 'show none' },
 ];
@@ -76,17 +77,30 @@ export async function runPlan(
       settings: Object.fromEntries(args.all('set').map(parseSetting)),
     }),
   );
+  const reports = await reportsFor(args, node, output);
   const bar = await progressBar(args, node, output);
   const destination =
     output === undefined
       ? undefined
       : { path: output, sync: !args.has('no-sync'), force: args.has('force') };
-  const outcome = await executor
-    .run(new PlanTask(node, destination), { signal, onProgress: bar?.update.bind(bar) })
+  return executor
+    .run(new PlanTask(node, destination), {
+      ...reports.options,
+      signal,
+      onProgress: bar?.update.bind(bar),
+    })
     .finally(() => {
       bar?.erase();
       return executor.close();
-    });
-  if (args.has('stats')) printError(formatStats(outcome));
-  return outcome;
+    })
+    .then(
+      (outcome) => {
+        reports.write();
+        return outcome;
+      },
+      (error: unknown) => {
+        reports.writeAfterFailure();
+        throw error;
+      },
+    );
 }

@@ -21,10 +21,3 @@ export function print(text: string): void {
 export function printError(text: string): void {
   write(2, text);
 }
-
-/** A file name in a message must not break its line or steer the terminal. */
-export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, (control) => {
-    return `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`;
-  });
-}

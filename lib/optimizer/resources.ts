@@ -55,6 +55,10 @@ export function chooseTuning(resources: Resources, processes: number): Tuning {
     writeBehind: settings.writeBehind,
     daemons: settings.daemons,
     unfixSlots: settings.unfix === 'record' ? 0 : settings.unfixSlots,
+    alignment: Number(settings.alignment),
+    staggerMilliseconds: settings.flushStagger,
+    affinity: settings.affinity === 'on',
+    lock: settings.lock,
     instructionSet: settings.instructionSet === 'auto' ? undefined : settings.instructionSet,
   };
 }

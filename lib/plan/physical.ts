@@ -80,6 +80,8 @@ export interface Exchange<Input> {
   readonly input: Input;
   /** Without it this is an interchange: the consumers are the producers. */
   readonly producers?: number;
+  /** The process of the first producer; the others follow. The default is 0. */
+  readonly firstProcess?: number;
   readonly partition: Partition;
   readonly packetRecords: number;
   /** How many packets a producer may be ahead of a consumer; 0 for no limit. */
@@ -108,6 +110,7 @@ export type Operator =
   | StoredScan
   | Store
   | Generate
+  | { readonly op: 'countUp'; readonly count: number }
   | { readonly op: 'concatenate'; readonly inputs: readonly Operator[] }
   | Exchange<Operator>
   | { readonly op: 'attachKey'; readonly input: Operator; readonly fields: readonly KeyField[] }
@@ -157,6 +160,10 @@ export interface Tuning {
   readonly daemons: number;
   readonly unfixSlots: number;
   readonly instructionSet?: InstructionSet;
+  readonly alignment: number;
+  readonly staggerMilliseconds: number;
+  readonly affinity: boolean;
+  readonly lock: 'spin' | 'spinThenSleep' | 'queue';
 }
 
 export interface Job {
@@ -165,6 +172,8 @@ export interface Job {
   readonly members: number;
   readonly root: Operator;
   readonly tuning: Tuning;
+  /** Asks for a detailed recording. Its operators then have ids. */
+  readonly recording?: { readonly traceEvents: number };
   readonly sharesStandardInput?: boolean;
   readonly volumes?: readonly JobVolume[];
   readonly output?: Output;

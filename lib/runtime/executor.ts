@@ -1,8 +1,11 @@
 // Plans jobs and runs them, one after another, on one pool of workers.
 import { fromAddon, VolcanoError } from '../addon/error.js';
-import type { Counters, JobResults } from '../addon/surface.js';
-import type { PlannedJob } from '../optimizer/job.js';
+import type { Counters, JobOutcome, JobResults } from '../addon/surface.js';
 import type { Resources } from '../optimizer/resources.js';
+import type { Job } from '../plan/physical.js';
+import { numberOperators } from '../profile/plan-steps.js';
+import type { JobRecord } from '../profile/profile.js';
+import type { Profile, Trace } from '../profile/types.js';
 import type { Task } from './task.js';
 import { closedError, WorkerPool } from './worker-pool.js';
 
@@ -16,13 +19,21 @@ export interface RunOptions {
   readonly signal?: AbortSignal;
   /** Called about ten times a second. */
   readonly onProgress?: (progress: Progress) => void;
+  /** Has the job profiled. Called when it has ended, even if it failed. */
+  readonly onProfile?: (profile: Profile) => void;
+  /** The same, for a trace. */
+  readonly onTrace?: (trace: Trace) => void;
 }
 
 export interface Outcome extends JobResults {
   readonly seconds: number;
   readonly processes: number;
-  readonly budgetBytes: number;
+  readonly progress: Counters;
+  readonly peakBytes: number;
 }
+
+/** What has become known about a job so far. */
+type Notes = { -readonly [Name in 'steps' | 'outcome']?: JobRecord[Name] };
 
 interface Deferred<T> {
   readonly promise: Promise<T>;
@@ -47,6 +58,36 @@ function withFraction(counters: Counters, workBytes: number | undefined): Progre
     : counters;
 }
 
+async function runOn(
+  pool: WorkerPool,
+  job: Job,
+  onProgress: ((counters: Counters) => void) | undefined,
+): Promise<JobOutcome> {
+  const poll = (): void => {
+    const counters = pool.progress();
+    try {
+      if (counters) onProgress?.(counters);
+    } catch (cause) {
+      pool.fail(new VolcanoError('ABORTED', `onProgress threw: ${cause}`, { cause }));
+    }
+  };
+  const timer = onProgress && setInterval(poll, 100);
+  let outcome: JobOutcome | undefined;
+  try {
+    outcome = await pool.run(job);
+    return outcome;
+  } finally {
+    clearInterval(timer);
+    // Whatever went wrong may have left locks held and clusters pinned.
+    if (!outcome?.results) await pool.close();
+  }
+}
+
+async function report(record: JobRecord, { onProfile, onTrace }: RunOptions): Promise<void> {
+  if (onProfile) onProfile((await import('../profile/profile.js')).profileOf(record));
+  if (onTrace) onTrace((await import('../profile/trace.js')).traceOf(record));
+}
+
 export class Executor {
   readonly #resources: Resources;
   /** One for each job that is running or waiting. */
@@ -60,7 +101,8 @@ export class Executor {
     this.#resources = resources;
   }
 
-  async run(task: Task, { signal, onProgress }: RunOptions = {}): Promise<Outcome> {
+  async run(task: Task, options: RunOptions = {}): Promise<Outcome> {
+    const { signal } = options;
     const { promise: stopped, reject: stop } = deferred<never>();
     const abort = (): void => {
       stop(new VolcanoError('ABORTED', 'the job was aborted', { cause: signal?.reason }));
@@ -73,26 +115,25 @@ export class Executor {
     const before = this.#idle;
     const { promise: ended, resolve: end } = deferred<void>();
     this.#idle = before.then(() => ended);
-    try {
-      await Promise.race([stopped, before]);
-      const start = process.hrtime.bigint();
-      const pool = await this.#usablePool();
-      const resources = pool.canHaveWorkers
-        ? this.#resources
-        : { ...this.#resources, processes: 1 };
-      const planned = await Promise.race([stopped, task.plan(resources)]);
-      stopped.catch((reason: Error) => pool.fail(reason));
-      const outcome = await this.#runOn(pool, planned, onProgress);
-      await task.finish?.(planned.job, outcome);
-      return { ...outcome, seconds: Number(process.hrtime.bigint() - start) / 1e9 };
-    } catch (error) {
-      throw fromAddon(error);
-    } finally {
-      task.release?.();
-      signal?.removeEventListener('abort', abort);
-      this.#stoppers.delete(stop);
-      end();
-    }
+    const notes: Notes = {};
+    let start = process.hrtime.bigint();
+    const result = await Promise.race([stopped, before])
+      .then(() => {
+        start = process.hrtime.bigint();
+        return this.#runInTurn(task, stopped, options, notes);
+      })
+      .catch(fromAddon);
+    const seconds = Number(process.hrtime.bigint() - start) / 1e9;
+    task.release?.();
+    signal?.removeEventListener('abort', abort);
+    this.#stoppers.delete(stop);
+    end();
+
+    const error = result instanceof VolcanoError ? result : undefined;
+    const isTraced = options.onTrace !== undefined;
+    await report({ ...notes, resources: this.#resources, seconds, error, isTraced }, options);
+    if (result instanceof VolcanoError) throw result;
+    return { ...result, seconds };
   }
 
   /** Ends the jobs that are running or waiting, and then the workers. */
@@ -110,30 +151,34 @@ export class Executor {
     return this.#pool;
   }
 
-  async #runOn(
-    pool: WorkerPool,
-    { job, workBytes }: PlannedJob,
-    onProgress: RunOptions['onProgress'],
+  async #runInTurn(
+    task: Task,
+    stopped: Promise<never>,
+    options: RunOptions,
+    notes: Notes,
   ): Promise<Omit<Outcome, 'seconds'>> {
-    const report = (): void => {
-      const counters = pool.progress();
-      try {
-        if (counters) onProgress?.(withFraction(counters, workBytes));
-      } catch (cause) {
-        pool.fail(new VolcanoError('ABORTED', `onProgress threw: ${cause}`, { cause }));
-      }
-    };
-    const timer = onProgress && setInterval(report, 100);
-    try {
-      const results = await pool.run(job);
-      const { budgetBytes } = this.#resources;
-      return { ...results, processes: job.processes, budgetBytes };
-    } catch (error) {
-      // Whatever went wrong may have left locks held and clusters pinned.
-      await pool.close();
-      throw error;
-    } finally {
-      clearInterval(timer);
+    const pool = await this.#usablePool();
+    const resources = pool.canHaveWorkers ? this.#resources : { ...this.#resources, processes: 1 };
+    const planned = await Promise.race([stopped, task.plan(resources)]);
+    stopped.catch((reason: VolcanoError) => pool.fail(reason));
+
+    let { job } = planned;
+    if (options.onProfile || options.onTrace) {
+      const { root, steps } = numberOperators(job);
+      const traceEvents = options.onTrace ? resources.settings.traceEvents : 0;
+      job = { ...job, root, recording: { traceEvents } };
+      notes.steps = steps;
     }
+    const { onProgress } = options;
+    const outcome = await runOn(
+      pool,
+      job,
+      onProgress && ((counters) => onProgress(withFraction(counters, planned.workBytes))),
+    );
+    notes.outcome = outcome;
+    if (!outcome.results) throw outcome.error;
+    await task.finish?.(job, outcome);
+    const { results, progress, peakBytes } = outcome;
+    return { ...results, progress, peakBytes, processes: job.processes };
   }
 }

@@ -1,7 +1,7 @@
 // One run of a logical plan: finds its files and devices, has it planned, and commits what it stored.
 import { statSync } from 'node:fs';
 import { invalidArgument } from '../addon/error.js';
-import type { JobResults } from '../addon/surface.js';
+import type { JobOutcome } from '../addon/surface.js';
 import { type PlannedJob, planGenerate, planQuery, type Sink } from '../optimizer/job.js';
 import type { Resources } from '../optimizer/resources.js';
 import type { Source } from '../optimizer/source.js';
@@ -18,7 +18,7 @@ export interface Task {
   /** Called when the job's turn has come. */
   plan(resources: Resources): PlannedJob | Promise<PlannedJob>;
   /** Called when every process has succeeded. */
-  finish?(job: Job, results: JobResults): Promise<void>;
+  finish?(job: Job, outcome: JobOutcome): Promise<void>;
   /** Called when no process works on the job any more, whatever became of it. */
   release?(): void;
 }
@@ -69,10 +69,11 @@ export class PlanTask implements Task {
     return { ...planned, job: { ...planned.job, volumes: this.#volumes.describe() } };
   }
 
-  async finish({ root }: Job, { stored: extents = [], progress }: JobResults): Promise<void> {
+  async finish({ root }: Job, { results, progress }: JobOutcome): Promise<void> {
     if (!this.#stored || root.op !== 'store') return;
     const { name, volumes } = this.#stored;
     const { format, clusterBytes } = root;
+    const extents = results?.stored ?? [];
     const records = extents.reduce((sum, extent) => sum + extent.records, 0);
     // A copy of one file gives its bytes back exactly, even without a final newline.
     const isCopy =

@@ -4,7 +4,7 @@ import { closeSync } from 'node:fs';
 import { VolcanoError } from '../addon/error.js';
 import { addon } from '../addon/load.js';
 import { packagePath } from '../addon/package-path.js';
-import type { Counters, JobResults, Segment } from '../addon/surface.js';
+import type { Counters, JobOutcome, Segment } from '../addon/surface.js';
 import type { Resources } from '../optimizer/resources.js';
 import type { Job } from '../plan/physical.js';
 
@@ -31,7 +31,7 @@ export class WorkerPool {
   readonly #segment: Segment;
   readonly #workers: Worker[] = [];
   /** Why the pool can run nothing more. */
-  #failure: Error | undefined;
+  #failure: VolcanoError | undefined;
 
   constructor({ budgetBytes, settings }: Resources) {
     const hugePages = settings.hugePages === 'on';
@@ -51,7 +51,7 @@ export class WorkerPool {
   }
 
   /** The job starts at once; workers that are still starting join it when they can. */
-  async run(job: Job): Promise<JobResults> {
+  async run(job: Job): Promise<JobOutcome> {
     if (this.#workers.length < job.processes - 1) await this.#grow(job.processes - 1);
     if (this.#failure) throw this.#failure;
     const channels = this.#workers.slice(0, job.processes - 1).map(({ channel }) => channel);
@@ -59,13 +59,12 @@ export class WorkerPool {
     const forWorkers = (name: string, value: unknown): unknown =>
       name === 'inputs' && Array.isArray(value) && value.some((input) => input.head) ? [] : value;
     const text = channels.length > 0 ? JSON.stringify(job, forWorkers) : '';
-    const results = await this.#segment.run(job, text, channels);
-    if (!results) throw this.#failure;
-    return results;
+    const outcome = await this.#segment.run(job, text, channels);
+    return outcome.results || outcome.error ? outcome : { ...outcome, error: this.#failure };
   }
 
   /** Stops the running job, which then throws `reason`. */
-  fail(reason: Error): void {
+  fail(reason: VolcanoError): void {
     this.#failure ??= reason;
     this.#segment.cancel();
   }

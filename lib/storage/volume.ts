@@ -1,5 +1,6 @@
 // Opening and formatting devices.
 import { closeSync, openSync, readdirSync, readFileSync, readSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { fromAddon, VolcanoError } from '../addon/error.js';
 import { addon } from '../addon/load.js';
 import type { Volume } from '../addon/volume-surface.js';
@@ -67,7 +68,7 @@ export function identityOf(path: string): string {
     const status = statSync(path, { bigint: true });
     return status.isBlockDevice() ? `block ${status.rdev}` : `file ${status.dev} ${status.ino}`;
   } catch {
-    return `missing ${path}`;
+    return `missing ${resolve(path)}`;
   }
 }
 

@@ -72,7 +72,8 @@ Napi::Value serve(const Napi::CallbackInfo& info) {
 Value constants() {
   Value::List waits;
   for (const WaitName& wait : kWaitNames) {
-    waits.emplace_back(Value::Fields{{"name", wait.name}, {"meaning", wait.meaning}});
+    waits.emplace_back(
+        Value::Fields{{"name", wait.name}, {"category", wait.category}, {"meaning", wait.meaning}});
   }
   Value::List instructionSets{"portable"};
   if (supports(InstructionSet::kAvx2)) instructionSets.emplace_back("avx2");

@@ -1,5 +1,7 @@
 #include "binding/convert.h"
 
+#include <algorithm>
+
 namespace volcano {
 namespace {
 
@@ -47,6 +49,11 @@ Napi::Value toJavaScript(Napi::Env env, const Value& value) {
   if (const auto* list = std::get_if<Value::List>(data)) {
     Napi::Array array = Napi::Array::New(env);
     for (const Value& item : *list) array.Set(array.Length(), toJavaScript(env, item));
+    return array;
+  }
+  if (const auto* numbers = std::get_if<Value::Numbers>(data)) {
+    Napi::Float64Array array = Napi::Float64Array::New(env, numbers->size());
+    std::ranges::copy(*numbers, array.Data());
     return array;
   }
   const auto* const fields = std::get_if<Value::Fields>(data);

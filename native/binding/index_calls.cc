@@ -1,23 +1,13 @@
 // The calls on a B+-tree.
-#include <bit>
-
 #include "binding/packed.h"
 #include "binding/volume_calls.h"
-#include "kernel/key_sort.h"
 #include "storage/volume/btree.h"
+#include "storage/volume/tree_lookup.h"
 
 namespace volcano::calls {
 namespace {
 
 using Side = TreeCursor::Side;
-
-struct KeyList {
-  std::vector<Key> keys;
-
-  Key key(uint64_t ordinal) const { return keys[ordinal]; }
-  static void locate(uint64_t) {}
-  static void checkpoint() {}
-};
 
 std::optional<std::string_view> optionalBytes(const Napi::Value& value) {
   return value.IsUndefined() ? std::nullopt : std::optional(bytesOf(value));
@@ -45,27 +35,14 @@ Napi::Value appendEntries(Volume& volume, const Info& info) {
   return Napi::Number::New(info.Env(), static_cast<double>(added));
 }
 
-// The keys are looked up in order, so that neighbours share their way down the tree.
 Napi::Value lookUpEntries(Volume& volume, const Info& info) {
-  KeyList list;
-  std::vector<uint64_t> order;
-  for (std::string_view packed = bytesOf(info[1]); !packed.empty();) {
-    order.push_back(list.keys.size());
-    list.keys.push_back(unpack(packed));
-  }
-  const int ordinalBits = std::max(static_cast<int>(std::bit_width(order.size())), 1);
-  KeySort(list, ordinalBits, bestInstructionSet()).sort(order);
-
-  const BTree tree(volume, idOf(info));
-  TreeCursor cursor(tree.store());
+  std::vector<Key> keys;
+  for (std::string_view given = bytesOf(info[1]); !given.empty();) keys.push_back(unpack(given));
   std::string packed;
-  for (const uint64_t word : order) {
-    const auto ordinal = static_cast<uint32_t>(word & ((uint64_t{1} << ordinalBits) - 1));
-    cursor.seek(list.keys[ordinal], Side::kBeforeEqual);
-    if (!cursor.settle() || cursor.entry().key != list.keys[ordinal]) continue;
-    packLength(packed, ordinal);
-    pack(packed, cursor.entry().payload);
-  }
+  lookUpAll(BTree(volume, idOf(info)).store(), keys, [&](uint32_t index, std::string_view payload) {
+    packLength(packed, index);
+    pack(packed, payload);
+  });
   return bufferOf(info.Env(), packed);
 }
 

@@ -43,7 +43,8 @@ Napi::Value SegmentHandle::run(const Napi::CallbackInfo& info) {
     return runOnThread(
         info.Env(), [job = job_, channels] { return job->coordinate(channels); },
         [job = job_] { job->state().cancel(); },
-        [this](bool succeeded) {
+        [this](const volcano::Value& outcome) {
+          const bool succeeded = outcome.has("results");
           if (succeeded) job_->retire();
           if (!succeeded) memory_.reset();
           job_.reset();

@@ -1,5 +1,6 @@
 #include "binding/thread_work.h"
 
+#include <optional>
 #include <thread>
 
 #include "binding/convert.h"
@@ -10,14 +11,14 @@ namespace {
 struct Running {
   std::thread thread;
   // Written by the thread, and read once it has been joined.
-  std::optional<Value> value;
+  Value value;
   std::optional<Error> error;
 };
 
 }  // namespace
 
-Napi::Value runOnThread(Napi::Env env, std::function<std::optional<Value>()> work,
-                        std::function<void()> interrupt, std::function<void(bool)> finish) {
+Napi::Value runOnThread(Napi::Env env, std::function<Value()> work, std::function<void()> interrupt,
+                        std::function<void(const Value&)> finish) {
   const auto running = std::make_shared<Running>();
   const auto promise = Napi::Promise::Deferred::New(env);
   const auto settle = [running, promise, interrupt = std::move(interrupt),
@@ -26,9 +27,9 @@ Napi::Value runOnThread(Napi::Env env, std::function<std::optional<Value>()> wor
     interrupt();
     if (running->thread.joinable()) running->thread.join();
     try {
-      finish(running->value.has_value());
+      finish(running->value);
       if (running->error) return promise.Reject(toJavaScript(env, *running->error).Value());
-      promise.Resolve(toJavaScript(env, running->value.value_or(Value())));
+      promise.Resolve(toJavaScript(env, running->value));
     } catch (const Napi::Error&) {
       // JavaScript has stopped running, so nobody is left to tell.
       return;

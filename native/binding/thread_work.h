@@ -4,16 +4,15 @@
 #include <napi.h>
 
 #include <functional>
-#include <optional>
 
 #include "job/value.h"
 
 namespace volcano {
 
-// The promise settles as `work` ends; no value is undefined. Before that, on the JavaScript thread:
+// The promise settles as `work` ends. Before that, on the JavaScript thread:
 // `interrupt`, which matters only if Node is shutting down under the work; then the thread is
-// joined; then `finish` is told whether there was a value.
-Napi::Value runOnThread(Napi::Env env, std::function<std::optional<Value>()> work,
-                        std::function<void()> interrupt, std::function<void(bool)> finish);
+// joined; then `finish` is shown the value, which is empty after an error.
+Napi::Value runOnThread(Napi::Env env, std::function<Value()> work, std::function<void()> interrupt,
+                        std::function<void(const Value&)> finish);
 
 }  // namespace volcano

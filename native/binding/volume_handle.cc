@@ -67,7 +67,7 @@ Napi::Value VolumeHandle::inBackground(
     Ref();
     return runOnThread(
         info.Env(), [state = state_, options, work] { return work(*state, options); }, [] {},
-        [this](bool) {
+        [this](const volcano::Value&) {
           busy_ = false;
           Unref();
         });

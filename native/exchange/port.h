@@ -11,7 +11,7 @@
 #include <span>
 
 #include "exchange/packet.h"
-#include "storage/layout.h"
+#include "sync/layout.h"
 #include "sync/lock.h"
 #include "sync/signal.h"
 

@@ -53,9 +53,15 @@ Tuning decodeTuning(const Value& tuning) {
         tuning.choice("instructionSet", {"portable", "avx2", "avx512"}));
     if (!supports(set)) throw invalidPlan("this processor lacks " + tuning.text("instructionSet"));
   }
-  return {decodeClusterBytes(tuning, "clusterBytes"), decodeCount(tuning, "readAhead", 0, 1024),
-          decodeCount(tuning, "writeBehind", 0, 1024), decodeCount(tuning, "unfixSlots", 0, 1024),
-          set};
+  const uint32_t alignment = decodeCount(tuning, "alignment", 1, 256);
+  if (!std::has_single_bit(alignment)) throw invalidPlan("`alignment` must be a power of two");
+  return {decodeClusterBytes(tuning, "clusterBytes"),
+          decodeCount(tuning, "readAhead", 0, 1024),
+          decodeCount(tuning, "writeBehind", 0, 1024),
+          decodeCount(tuning, "unfixSlots", 0, 1024),
+          set,
+          alignment,
+          decodeCount(tuning, "staggerMilliseconds", 0, 1000)};
 }
 
 RecordFormat decodeFormat(const Value& format) {
@@ -92,6 +98,7 @@ ScanPlan decodeScan(const Value& node, JobFiles& files) {
   for (const Value& source : node.list("inputs")) {
     Input& input = plan.inputs.emplace_back();
     input.name = source.text("name");
+    input.deviceId = files.newDeviceId(input.name);
     if (source.has("path")) input.path = source.text("path");
     if (source.flag("standardInput")) input.descriptor = files.standardInput();
     if (source.has("descriptor")) input.descriptor = source.descriptor("descriptor");
@@ -101,7 +108,6 @@ ScanPlan decodeScan(const Value& node, JobFiles& files) {
     input.start = source.integer("start");
     input.end = source.integer("end", input.start);
     input.direct = source.flag("direct");
-    input.deviceId = files.newDeviceId();
   }
   return plan;
 }

@@ -4,6 +4,8 @@
 #include <thread>
 
 #include "job/decode.h"
+#include "job/describe_recording.h"
+#include "os/affinity.h"
 #include "os/channel.h"
 #include "sync/stream_io.h"
 
@@ -14,41 +16,61 @@ Job::Job(std::shared_ptr<SharedMemory> memory, Value job, std::string text)
       job_(std::move(job)),
       text_(std::move(text)),
       layout_(memory_->jobArea()),
-      state_(layout_),
-      stateBytes_(layout_.used().size()) {}
+      state_(layout_, job_) {}
 
-std::optional<Value> Job::coordinate(const std::vector<int>& channels) {
-  std::optional<Value::Fields> results;
-  state_.runThread(ThreadRole::kCoordinator, [&] {
-    JobFiles files(job_, layout_, nullptr);
-    const Program program(job_, layout_, files);
-    if (job_.integer("processes") != channels.size() + 1) {
-      throw invalidPlan("it has " + std::to_string(channels.size()) + " workers");
-    }
-    dispatch(channels, files);
-    runFragments(program, 0);
-    state_.workersDone().waitFor(channels.size(), Wait::kWorkers);
-    throwIfCancelled();
-    Value::Fields found = program.results(memory_->buffer());
-    memory_->buffer().evictAll();
-    require(memory_->buffer().heap().usedBytes() == 0, "a job leaves no pin");
-    files.commit();
-    results = std::move(found);
-  });
-  if (!results) {
-    if (const std::optional<Error> error = state_.failure()) throw Error(*error);
-    return std::nullopt;
+void Job::runProcess(uint32_t process, const std::function<void()>& body) const {
+  ProcessRecord& record = state_.recording().processes[process];
+  record.pid = getpid();
+  const uint64_t start = nowNanoseconds(CLOCK_PROCESS_CPUTIME_ID);
+  state_.runThread(ThreadRole::kCoordinator, process, body);
+  record.cpuNanoseconds = nowNanoseconds(CLOCK_PROCESS_CPUTIME_ID) - start;
+}
+
+Value Job::coordinate(const std::vector<int>& channels) {
+  const Recording& recording = state_.recording();
+  recording.shared.startNanoseconds = nowNanoseconds();
+  Value::Fields outcome;
+  runProcess(0, [&] { outcome.emplace_back("results", lead(channels)); });
+  const bool succeeded = !outcome.empty();
+  if (const std::optional<Error> error = succeeded ? std::nullopt : state_.failure()) {
+    const char* const code = kErrorCodeNames[static_cast<size_t>(error->code())];
+    outcome.emplace_back("error", Value::Fields{{"code", code}, {"message", error->what()}});
   }
-  results->emplace_back("progress", state_.describeProgress());
-  results->emplace_back("peakBytes", memory_->buffer().heap().takePeakBytes());
-  results->emplace_back("waits", state_.describeWaits(ThreadRole::kOperators));
-  results->emplace_back("daemonWaits", state_.describeWaits(ThreadRole::kDaemon));
-  return Value(std::move(*results));
+  // The workers that are alive get a moment to finish their part of the recording.
+  for (int tries = 0; recording.options.isDetailed && tries < 20 &&
+                      state_.workersDone().arrived() < channels.size();
+       ++tries) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+  BufferManager& buffer = memory_->buffer();
+  outcome.emplace_back("progress", state_.describeProgress());
+  outcome.emplace_back("peakBytes", buffer.heap().takePeakBytes());
+  const std::vector<PoolCounts> pools = buffer.takePoolCounts();
+  if (recording.options.isDetailed)
+    outcome.emplace_back("recording", describeRecording(recording, pools, deviceNames_));
+  return outcome;
+}
+
+Value::Fields Job::lead(const std::vector<int>& channels) {
+  JobFiles files(job_, layout_, nullptr, deviceNames_);
+  const Program program(job_, layout_, files);
+  if (job_.integer("processes") != channels.size() + 1) {
+    throw invalidPlan("it has " + std::to_string(channels.size()) + " workers");
+  }
+  dispatch(channels, files);
+  runFragments(program, 0);
+  state_.workersDone().waitFor(channels.size(), Wait::kWorkers);
+  throwIfCancelled();
+  Value::Fields results = program.results(memory_->buffer());
+  memory_->buffer().evictAll();
+  require(memory_->buffer().heap().usedBytes() == 0, "a job leaves no pin");
+  blockingOn(Wait::kSync, [&] { files.commit(); });
+  return results;
 }
 
 void Job::work(uint32_t process, std::vector<File> files) {
-  state_.runThread(ThreadRole::kCoordinator, [&] {
-    JobFiles own(job_, layout_, &files);
+  runProcess(process, [&] {
+    JobFiles own(job_, layout_, &files, deviceNames_);
     files.clear();
     runFragments(Program(job_, layout_, own), process);
   });
@@ -56,8 +78,7 @@ void Job::work(uint32_t process, std::vector<File> files) {
 }
 
 void Job::retire() {
-  state_.reset();
-  std::ranges::fill(layout_.used().subspan(stateBytes_), 0);
+  memory_->clearJobArea(layout_.used().size());
 }
 
 void Job::dispatch(const std::vector<int>& channels, const JobFiles& files) const {
@@ -77,23 +98,25 @@ void Job::runFragments(const Program& program, uint32_t process) {
   const Value& settings = job_.at("tuning");
   const Tuning tuning = decodeTuning(settings);
   BufferManager& buffer = memory_->buffer();
-  IoDaemons daemons(buffer, settings.integer("daemons", 0, 64),
-                    [&](const auto& body) { state_.runThread(ThreadRole::kDaemon, body); });
+  IoDaemons daemons(buffer, settings.integer("daemons", 0, 64), [&](const auto& body) {
+    state_.runThread(ThreadRole::kDaemon, process, body);
+  });
   std::vector<std::jthread> threads;
   try {
     for (const Fragment& fragment : program.fragments()) {
-      if (process >= fragment.members) continue;
-      threads.emplace_back([&] {
-        const Context context{buffer, daemons, state_.progress(),
-                              tuning, process, fragment.members};
-        state_.runThread(ThreadRole::kOperators, [&] { fragment.run(context); });
+      const uint32_t member = process - fragment.firstProcess;
+      if (member >= fragment.members) continue;
+      threads.emplace_back([&, member, binds = settings.flag("affinity")] {
+        if (binds) bindToProcessor(process);
+        const Context context{buffer, daemons, state_.progress(), tuning, member, fragment.members};
+        state_.runThread(ThreadRole::kOperators, process, [&] { fragment.run(context); });
       });
     }
   } catch (...) {
     // The threads that did start would wait for the missing one for ever.
     state_.fail(currentError());
   }
-  threads.clear();
+  blockingOn(Wait::kWorkers, [&] { threads.clear(); });
   throwIfCancelled();
 }
 

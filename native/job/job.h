@@ -22,9 +22,9 @@ class Job {
   // One job at a time may use a segment. `text` is the job as workers are sent it.
   Job(std::shared_ptr<SharedMemory> memory, Value job, std::string text);
 
-  // Blocks. `channels` lead to the workers, in the order of their indexes. Returns the results, or
-  // nothing if the job was cancelled; throws the first error of any process.
-  std::optional<Value> coordinate(const std::vector<int>& channels);
+  // Blocks. `channels` lead to the workers, in the order of their indexes. The outcome has the
+  // job's `results`, or the first `error` of any process, or neither if it was cancelled.
+  Value coordinate(const std::vector<int>& channels);
   // A worker's share. Blocks, and leaves its errors to the coordinator.
   void work(uint32_t process, std::vector<File> files);
 
@@ -34,6 +34,9 @@ class Job {
   void retire();
 
  private:
+  // As a process's first thread, which accounts for the process's time.
+  void runProcess(uint32_t process, const std::function<void()>& body) const;
+  Value::Fields lead(const std::vector<int>& channels);
   // Returns when this process's threads have ended, or throws if the job has failed.
   void runFragments(const Program& program, uint32_t process);
   void dispatch(const std::vector<int>& channels, const JobFiles& files) const;
@@ -43,7 +46,7 @@ class Job {
   std::string text_;
   Layout layout_;
   JobState state_;
-  size_t stateBytes_;
+  std::vector<std::string> deviceNames_;
 };
 
 }  // namespace volcano

@@ -37,8 +37,10 @@ File openInPlace(const Value& output, const std::string& name) {
 
 }  // namespace
 
-JobFiles::JobFiles(const Value& job, Layout& layout, std::vector<File>* received)
-    : received_(received) {
+JobFiles::JobFiles(const Value& job, Layout& layout, std::vector<File>* received,
+                   std::vector<std::string>& deviceNames)
+    : received_(received), deviceNames_(deviceNames) {
+  newDeviceId("a virtual device");
   if (job.flag("sharesStandardInput")) {
     const std::string name = "standard input";
     sharedInput_ = share(name, [&] { return File::duplicate(STDIN_FILENO, name); });
@@ -66,7 +68,7 @@ void JobFiles::openVolume(const Value& volume, Layout& layout) {
   const Value::List& free = volume.list("free");
   DeviceSpace& space = volumes_.emplace_back(layout, free.size());
   File file = share(name, [&] { return File::duplicate(volume.descriptor("descriptor"), name); });
-  space.device = std::make_shared<Device>(newDeviceId(), std::move(file),
+  space.device = std::make_shared<Device>(newDeviceId(name), std::move(file),
                                           writes ? Access::kReadWrite : Access::kRead, true);
   if (writes) space.device->setStamp(volume.integer("stamp", 1));
   if (received_) return;
@@ -95,7 +97,7 @@ void JobFiles::openOutput(const Value& output, Layout& layout) {
     return opened;
   });
   output_.start = start;
-  output_.device = std::make_shared<Device>(newDeviceId(), std::move(file), Access::kWrite,
+  output_.device = std::make_shared<Device>(newDeviceId(name), std::move(file), Access::kWrite,
                                             output_.positioned && output.flag("direct"));
 }
 
@@ -108,7 +110,7 @@ void JobFiles::openSpill(const Value& spill, Layout& layout) {
     }
     DeviceSpace space(layout, std::nullopt);
     const std::string name = "a spill file in " + folder.text("name");
-    const uint32_t id = newDeviceId();
+    const uint32_t id = newDeviceId(name);
     auto& errorNumber = layout.one<int>();
     File file;
     try {

@@ -16,10 +16,15 @@ namespace volcano {
 class JobFiles {
  public:
   // In the calling process `received` is null. In a worker it holds what descriptors() gave there.
-  JobFiles(const Value& job, Layout& layout, std::vector<File>* received);
+  // `deviceNames` grows to hold the name of each device under its id.
+  JobFiles(const Value& job, Layout& layout, std::vector<File>* received,
+           std::vector<std::string>& deviceNames);
 
   const std::vector<int>& descriptors() const { return descriptors_; }
-  uint32_t newDeviceId() { return ++lastDeviceId_; }
+  uint32_t newDeviceId(const std::string& name) {
+    deviceNames_.push_back(name);
+    return static_cast<uint32_t>(deviceNames_.size() - 1);
+  }
 
   int standardInput() const { return standardInput_; }
   const Output& output() const;
@@ -39,7 +44,7 @@ class JobFiles {
 
   std::vector<File>* received_;
   std::vector<int> descriptors_;
-  uint32_t lastDeviceId_ = 0;
+  std::vector<std::string>& deviceNames_;
   File sharedInput_;
   int standardInput_ = 0;
   std::unique_ptr<Replacement> replacement_;

@@ -1,28 +1,27 @@
 #include "job/job_state.h"
 
-#include <algorithm>
-#include <cstring>
+#include "job/decode.h"
 
 namespace volcano {
 namespace {
 
-constexpr uint64_t kMaxThreads = 1 << 15;
-
-double seconds(uint64_t nanoseconds) {
-  return static_cast<double>(nanoseconds) / 1e9;
+Recording::Options decodeOptions(const Value& job) {
+  const auto kind =
+      static_cast<LockKind>(job.at("tuning").choice("lock", {"spin", "spinThenSleep", "queue"}));
+  if (!job.has("recording")) return {kind};
+  return {kind, true, job.at("recording").integer("traceEvents")};
 }
 
 }  // namespace
 
-JobState::JobState(Layout& layout)
-    : shared_(layout.one<Shared>()), threads_(layout.array<ThreadRecord>(kMaxThreads)) {}
+JobState::JobState(Layout& layout, const Value& job)
+    : shared_(layout.one<Shared>()),
+      recording_(layout, decodeOptions(job), job.integer("processes", 1, kMaxProcesses)) {}
 
-void JobState::runThread(ThreadRole role, const std::function<void()>& body) const {
+void JobState::runThread(ThreadRole role, uint32_t process,
+                         const std::function<void()>& body) const {
   try {
-    const uint32_t index = shared_.threads++;
-    if (index >= threads_.size()) throw invalidPlan("it needs too many threads");
-    threads_[index].role = role;
-    const WaitScope scope(threads_[index].waits, shared_.cancelled);
+    const Recorder recorder(recording_, role, process);
     body();
   } catch (const Cancelled&) {
     return;
@@ -54,38 +53,6 @@ Value JobState::describeProgress() const {
                        {"spilledBytes", progress.spilledBytes.load()},
                        {"spilledRuns", progress.spilledRuns.load()},
                        {"intermediateMerges", progress.intermediateMerges.load()}};
-}
-
-Value JobState::describeWaits(ThreadRole role) const {
-  Value::List rows;
-  for (size_t wait = 0; wait < kWaitNames.size(); ++wait) {
-    WaitCounts sum{};
-    for (const ThreadRecord& thread : usedThreads()) {
-      if (thread.role != role) continue;
-      const WaitCounts& counts = thread.waits[wait];
-      sum.acquisitions += counts.acquisitions;
-      sum.contended += counts.contended;
-      sum.restarts += counts.restarts;
-      sum.waitNanoseconds += counts.waitNanoseconds;
-      sum.holdNanoseconds += counts.holdNanoseconds;
-    }
-    rows.emplace_back(Value::Fields{{"name", kWaitNames[wait].name},
-                                    {"acquisitions", sum.acquisitions},
-                                    {"contended", sum.contended},
-                                    {"restarts", sum.restarts},
-                                    {"waitSeconds", seconds(sum.waitNanoseconds)},
-                                    {"holdSeconds", seconds(sum.holdNanoseconds)}});
-  }
-  return rows;
-}
-
-void JobState::reset() const {
-  std::ranges::fill(std::as_writable_bytes(usedThreads()), std::byte{0});
-  std::ranges::fill(std::as_writable_bytes(std::span(&shared_, 1)), std::byte{0});
-}
-
-std::span<JobState::ThreadRecord> JobState::usedThreads() const {
-  return threads_.first(std::min<size_t>(shared_.threads, threads_.size()));
 }
 
 }  // namespace volcano

@@ -4,6 +4,8 @@
 #include "job/decode.h"
 #include "operator/attach_key.h"
 #include "operator/concatenate.h"
+#include "operator/count_up.h"
+#include "operator/measured.h"
 #include "operator/merge.h"
 #include "operator/scan.h"
 #include "operator/scan/file_pieces.h"
@@ -17,6 +19,20 @@ namespace {
 template <typename T>
 std::shared_ptr<const T> keep(T value) {
   return std::make_shared<const T>(std::move(value));
+}
+
+uint32_t idOf(const Value& node) {
+  return node.has("id") ? node.integer("id", 1, Recording::kMaxOperators - 1) : 0;
+}
+
+// Only the operators of a job that is profiled have ids.
+template <typename Wrapper, typename Factory>
+Factory measured(const Value& node, Factory make) {
+  const uint32_t id = idOf(node);
+  if (id == 0) return make;
+  return [id, make = std::move(make)](const Context& context) {
+    return std::make_unique<Wrapper>(id, make(context));
+  };
 }
 
 Value describe(const OrderSummary& summary) {
@@ -33,7 +49,7 @@ Program::Program(const Value& job, Layout& layout, JobFiles& files)
     : processes_(job.integer("processes", 1, kMaxProcesses)), layout_(layout), files_(files) {
   const auto members = static_cast<uint32_t>(job.integer("members", 1, processes_));
   IteratorFactory root = records(job.at("root"), members);
-  fragments_.push_back({members, [root = std::move(root)](const Context& context) {
+  fragments_.push_back({0, members, [root = std::move(root)](const Context& context) {
                           const std::unique_ptr<Iterator> iterator = root(context);
                           iterator->open();
                           while (!iterator->next().empty()) {
@@ -52,19 +68,20 @@ Program::IteratorFactory Program::records(const Value& node, uint32_t members) {
   constexpr std::array kDecoders{&Program::scan,     &Program::generate,   &Program::attachKey,
                                  &Program::merge,    &Program::validate,   &Program::write,
                                  &Program::exchange, &Program::storedScan, &Program::concatenate,
-                                 &Program::store};
+                                 &Program::store,    &Program::countUp};
   const size_t kind =
       node.choice("op", {"scan", "generate", "attachKey", "merge", "validate", "write", "exchange",
-                         "storedScan", "concatenate", "store"});
-  return (this->*kDecoders[kind])(node, members);
+                         "storedScan", "concatenate", "store", "countUp"});
+  return measured<MeasuredIterator>(node, (this->*kDecoders[kind])(node, members));
 }
 
 // Only sortRuns can stand below runRanges, which trusts the descriptors that it is given.
 Program::IteratorFactory Program::runs(const Value& node, uint32_t members) {
   if (node.choice("op", {"sortRuns", "exchange"}) == 1) {
     node.at("partition").choice("kind", {"broadcast"});
-    auto make =
-        consumer(node, members, [&](uint32_t count) { return runs(node.at("input"), count); });
+    auto make = consumer(node, members, [&](uint32_t count) {
+      return measured<MeasuredIterator>(node.at("input"), runs(node.at("input"), count));
+    });
     return [make](const Context& context) { return std::make_unique<Exchange>(make(context)); };
   }
   return [plan = keep(decodeSortRuns(node)), grant = &layout_.one<MemoryGrant::Shared>(),
@@ -86,7 +103,8 @@ Program::Factory<std::unique_ptr<Streams>> Program::streams(const Value& node, u
   // Without an exchange each member has runs of its own, and takes all of them.
   const bool isShared = source.text("op") == "exchange";
   return [key, isShared, spill = &files_.spill(),
-          input = runs(source, members)](const Context& context) {
+          input =
+              measured<MeasuredIterator>(source, runs(source, members))](const Context& context) {
     return std::make_unique<RunRanges>(SortContext{context, *spill, key}, isShared, input(context));
   };
 }
@@ -151,6 +169,12 @@ Program::IteratorFactory Program::store(const Value& node, uint32_t members) {
   };
 }
 
+Program::IteratorFactory Program::countUp(const Value& node, uint32_t) {
+  return [count = node.integer("count")](const Context& context) {
+    return std::make_unique<CountUp>(context, count);
+  };
+}
+
 Program::IteratorFactory Program::generate(const Value& node, uint32_t members) {
   const std::span sums = layout_.array<__uint128_t>(members);
   results_.emplace_back("checksum", [sums](BufferManager&) {
@@ -172,7 +196,9 @@ Program::IteratorFactory Program::attachKey(const Value& node, uint32_t members)
 
 Program::IteratorFactory Program::merge(const Value& node, uint32_t members) {
   const KeyLayout key = decodeKey(node.at("key"));
-  return [key, input = streams(node.at("input"), members, key)](const Context& context) {
+  return [key,
+          input = measured<MeasuredStreams>(
+              node.at("input"), streams(node.at("input"), members, key))](const Context& context) {
     return std::make_unique<Merge>(context, key, input(context));
   };
 }
@@ -222,8 +248,12 @@ Program::Factory<Consumer> Program::consumer(
       return Consumer(context, *port, makeProducer(context));
     };
   }
-  fragments_.push_back(
-      {producers, [makeProducer](const Context& context) { makeProducer(context)->run(); }});
+  const auto first = static_cast<uint32_t>(
+      node.has("firstProcess") ? node.integer("firstProcess", 0, processes_ - producers) : 0);
+  fragments_.push_back({first, producers, [makeProducer, id = idOf(node)](const Context& context) {
+                          const OperatorScope scope(id);
+                          makeProducer(context)->run();
+                        }});
   return [port](const Context& context) { return Consumer(context, *port, nullptr); };
 }
 

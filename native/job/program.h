@@ -13,8 +13,9 @@
 
 namespace volcano {
 
-// A part of the plan that a group of threads runs, member i in process i.
+// A part of the plan that a group of threads runs, each member in a process of its own.
 struct Fragment {
+  uint32_t firstProcess;
   uint32_t members;
   std::function<void(const Context&)> run;
 };
@@ -41,6 +42,7 @@ class Program {
   IteratorFactory storedScan(const Value& node, uint32_t members);
   IteratorFactory concatenate(const Value& node, uint32_t members);
   IteratorFactory store(const Value& node, uint32_t members);
+  IteratorFactory countUp(const Value& node, uint32_t members);
   IteratorFactory generate(const Value& node, uint32_t members);
   IteratorFactory attachKey(const Value& node, uint32_t members);
   IteratorFactory merge(const Value& node, uint32_t members);

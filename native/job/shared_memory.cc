@@ -9,7 +9,9 @@
 namespace volcano {
 namespace {
 
-constexpr uint64_t kJobAreaBytes = 256 << 20;
+uint64_t jobAreaBytes(const BufferConfig& config) {
+  return roundUp(config.heap.rangeBytes / 8, kHugePageBytes);
+}
 
 // Addresses are free, so there are enough for fragmentation and for a merge of the longest lines.
 uint64_t rangeFor(uint64_t budgetBytes) {
@@ -26,7 +28,8 @@ BufferConfig configFor(const SharedMemory::Options& options) {
 }
 
 uint64_t segmentBytes(const BufferConfig& config) {
-  return roundUp(kPageBytes + kJobAreaBytes + BufferManager::layoutBytes(config), kHugePageBytes);
+  return roundUp(kHugePageBytes + jobAreaBytes(config) + BufferManager::layoutBytes(config),
+                 kHugePageBytes);
 }
 
 }  // namespace
@@ -37,14 +40,22 @@ SharedMemory::SharedMemory(const BufferConfig& config, uint32_t process)
     : segment_(segmentBytes(config)),
       layout_(segment_.memory()),
       config_(layout_.one<BufferConfig>() = config),
-      jobArea_(layout_.array<char>(kJobAreaBytes)),
+      jobArea_(layout_.array<char>(jobAreaBytes(config_), kHugePageBytes)),
       buffer_(segment_, layout_, config_, process) {}
 
 SharedMemory::SharedMemory(File segment, uint32_t process)
     : segment_(std::move(segment)),
       layout_(segment_.memory()),
       config_(layout_.one<BufferConfig>()),
-      jobArea_(layout_.array<char>(kJobAreaBytes)),
+      jobArea_(layout_.array<char>(jobAreaBytes(config_), kHugePageBytes)),
       buffer_(segment_, layout_, config_, process) {}
+
+// Most of it was never touched, so giving it back is far cheaper than writing zeros.
+void SharedMemory::clearJobArea(uint64_t usedBytes) const {
+  const uint64_t offset = jobArea_.data() - segment_.memory().data();
+  if (!segment_.release(offset, roundUp(usedBytes, kHugePageBytes))) {
+    std::ranges::fill(jobArea_.first(usedBytes), 0);
+  }
+}
 
 }  // namespace volcano

@@ -27,6 +27,7 @@ class SharedMemory {
   BufferManager& buffer() { return buffer_; }
   // Zeros whenever a job starts.
   std::span<char> jobArea() const { return jobArea_; }
+  void clearJobArea(uint64_t usedBytes) const;
 
  private:
   SharedMemory(const BufferConfig& config, uint32_t process);

@@ -19,7 +19,9 @@ class Value {
  public:
   using List = std::vector<Value>;
   using Fields = std::vector<std::pair<std::string, Value>>;
-  using Data = std::variant<std::monostate, bool, double, std::string, List, Fields>;
+  // Only ever a result; it becomes a Float64Array.
+  using Numbers = std::vector<double>;
+  using Data = std::variant<std::monostate, bool, double, std::string, List, Fields, Numbers>;
 
   // The largest integer that a JavaScript number holds exactly.
   static constexpr uint64_t kMaxInteger = (uint64_t{1} << 53) - 1;
@@ -31,6 +33,7 @@ class Value {
   Value(const char* text) : data_(std::string(text)) {}
   Value(std::string text) : data_(std::move(text)) {}
   Value(List list) : data_(std::move(list)) {}
+  Value(Numbers numbers) : data_(std::move(numbers)) {}
   Value(Fields fields) : data_(std::move(fields)) {}
 
   const Data& data() const { return data_; }

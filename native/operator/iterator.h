@@ -48,6 +48,16 @@ struct Tuning {
   // See Unfixer.
   uint32_t unfixSlots;
   InstructionSet instructionSet;
+  // Of the records that a sort holds and spills; a power of two.
+  uint32_t alignment;
+  // Each member waits this much longer than the one before it until it flushes a run.
+  uint32_t staggerMilliseconds;
+
+  // For clusters of another size: as many bytes in flight.
+  WriteQueue writeQueue(uint64_t bytes) const {
+    return WriteQueue(writeBehind == 0 ? 0
+                                       : std::max<uint64_t>(writeBehind * clusterBytes / bytes, 1));
+  }
 };
 
 // Shared by a job's processes.

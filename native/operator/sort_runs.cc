@@ -1,6 +1,7 @@
 #include "operator/sort_runs.h"
 
 #include <algorithm>
+#include <thread>
 
 #include "operator/merge.h"
 #include "operator/sort/run_writer.h"
@@ -55,9 +56,23 @@ void SortRuns::collect() {
   }
 }
 
+// The members fill their memory at the same pace, and would all go for the same locks at once.
+void SortRuns::stagger() const {
+  const uint64_t end = nowNanoseconds() + uint64_t{sort_.task.tuning.staggerMilliseconds} *
+                                              sort_.task.member * 1'000'000;
+  if (sort_.task.tuning.staggerMilliseconds == 0) return;
+  pollUntil(Wait::kStagger, [&](int milliseconds) {
+    const uint64_t left = end - std::min(end, nowNanoseconds());
+    std::this_thread::sleep_for(std::min<std::chrono::nanoseconds>(
+        std::chrono::milliseconds(milliseconds), std::chrono::nanoseconds(left)));
+    return left == 0;
+  });
+}
+
 void SortRuns::spillWorkspace() {
   grant_.returnBy([&] {
     const RunDescriptor sorted = workspace_.sort();
+    stagger();
     const std::unique_ptr<Run> run = openResidentRun(sort_, sorted);
     const std::unique_ptr<RunCursor> cursor = run->read({}, run->end());
     RunWriter writer(sort_, sorted.header.shape, plan_.spillClusterBytes);
@@ -134,6 +149,7 @@ Batch SortRuns::next() {
 
 void SortRuns::close() {
   delivered_.release();
+  if (!workspace_.empty()) stagger();
   workspace_.clear();
 }
 

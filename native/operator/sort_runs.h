@@ -32,6 +32,7 @@ class SortRuns : public Iterator {
 
  private:
   void collect();
+  void stagger() const;
   void spillWorkspace();
   void prepareLastMerge();
   // The memory that this member's spilled runs take in the last merge.

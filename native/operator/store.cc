@@ -13,8 +13,7 @@ Store::Store(const Context& context, const StorePlan& plan, std::span<Share> sha
       shares_(shares),
       measured_(measured),
       input_(std::move(input)),
-      writes_(std::max<uint64_t>(
-          context.tuning.writeBehind * context.tuning.clusterBytes / plan.clusterBytes, 1)) {}
+      writes_(context.tuning.writeQueue(plan.clusterBytes)) {}
 
 Batch Store::next() {
   const char* const memory = context_.buffer.memory();

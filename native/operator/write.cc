@@ -17,7 +17,8 @@ Write::Write(const Context& context, const Shared& shared, RecordFormat format, 
       shared_(shared),
       format_(format),
       output_(std::move(output)),
-      input_(std::move(input)) {}
+      input_(std::move(input)),
+      writes_(std::min(context.tuning.writeBehind, 1U)) {}
 
 Batch Write::next() {
   const std::optional<Tally> tally = input_->tally();
@@ -48,7 +49,7 @@ void Write::place(uint64_t bytes) {
     shared_.reserved.arrive();
   }
   shared_.reserved.waitFor(1);
-  writes_ = WriteQueue(std::max(context_.tuning.writeBehind, 1U));
+  writes_ = WriteQueue(context_.tuning.writeBehind);
 }
 
 void Write::copyInput() {
@@ -122,7 +123,9 @@ void Write::endBlock() {
   // One at a time, which keeps them in order.
   writes_.add(context_.daemons.submit(Wait::kWrite, std::move(cluster_),
                                       [device = output_.device, bytes](Pin& cluster) {
+                                        const DeviceRequest request(device->id(), true);
                                         writeStream(device->file(), {cluster.data(), bytes});
+                                        request.moved(bytes);
                                         cluster.release();
                                       }));
 }
@@ -134,7 +137,7 @@ void Write::finish() {
   require(position_ == end_, "an input delivers all of its tally");
   shared_.written.arriveAndWait(context_.members);
   const File& file = output_.device->file();
-  for (const Edge& edge : edges_) file.writeAt(edge.position, edge.bytes);
+  for (const Edge& edge : edges_) output_.device->writeUnsealed(edge.position, edge.bytes);
   // Whoever shares the descriptor writes on from here, as in `(volcano sort a; echo done) > b`.
   if (context_.member == 0) file.seek(static_cast<int64_t>(output_.start + totalBytes_), SEEK_SET);
 }

@@ -9,7 +9,7 @@
 
 #include "format/record_format.h"
 #include "operator/iterator.h"
-#include "storage/layout.h"
+#include "sync/layout.h"
 #include "sync/signal.h"
 
 namespace volcano {
@@ -75,7 +75,7 @@ class Write : public Iterator {
   char* limit_ = nullptr;
   Pin cluster_;
   std::vector<Edge> edges_;
-  WriteQueue writes_{1};
+  WriteQueue writes_;
 };
 
 }  // namespace volcano

@@ -64,8 +64,8 @@ void Segment::populate(uint64_t offset, bool huge) const {
   madvise(start, kHugePageBytes, kPopulateWrite);
 }
 
-void Segment::release(uint64_t offset) const {
-  madvise(base_ + offset, kHugePageBytes, file_.isOpen() ? MADV_REMOVE : MADV_DONTNEED);
+bool Segment::release(uint64_t offset, uint64_t bytes) const {
+  return madvise(base_ + offset, bytes, file_.isOpen() ? MADV_REMOVE : MADV_DONTNEED) == 0;
 }
 
 }  // namespace volcano

@@ -27,8 +27,8 @@ class Segment {
   // Backs the aligned huge page at `offset` with memory, far more cheaply than by faults. Keeps its
   // contents, and falls back to small pages.
   void populate(uint64_t offset, bool huge) const;
-  // Returns the aligned huge page at `offset` to the system.
-  void release(uint64_t offset) const;
+  // Returns aligned huge pages to the system, and says whether they are zeros again.
+  bool release(uint64_t offset, uint64_t bytes) const;
 
  private:
   void map();

@@ -2,8 +2,14 @@
 
 #include <algorithm>
 
+#include "storage/descriptor_guard.h"
+
 namespace volcano {
 namespace {
+
+Range memoryOf(const Frame& frame) {
+  return {frame.memory, roundUp(std::max<uint64_t>(frame.bytes, 1))};
+}
 
 std::vector<Pool> placePools(Layout& layout, std::span<Frame> frames, uint32_t count) {
   std::vector<Pool> pools;
@@ -16,7 +22,7 @@ std::vector<Pool> placePools(Layout& layout, std::span<Frame> frames, uint32_t c
 
 void BufferManager::awaitRestart(Guard& poolGuard, Frame& frame) {
   poolGuard.release();
-  const Guard wait(frame.lock, Wait::kDescriptor);
+  const DescriptorGuard wait(frame);
 }
 
 uint64_t BufferManager::layoutBytes(const BufferConfig& config) {
@@ -51,6 +57,7 @@ Pin BufferManager::fixUnread(Device& device, uint64_t position, uint64_t bytes) 
     const uint32_t found = pool.find(device.id(), position, bytes);
     if (found == 0 && spare != 0) {
       pool.insert(spare);
+      ++pool.counts().faults;
       return {*this, spare};
     }
     if (found == 0) {
@@ -60,11 +67,12 @@ Pin BufferManager::fixUnread(Device& device, uint64_t position, uint64_t bytes) 
       continue;
     }
     Frame& frame = frames_[found];
-    Guard descriptor(frame.lock, Wait::kDescriptor, std::try_to_lock);
+    DescriptorGuard descriptor(frame, std::try_to_lock);
     if (!descriptor.held()) {
       awaitRestart(poolGuard, frame);
       continue;
     }
+    ++pool.counts().hits;
     if (frame.pins.fetch_add(1) == 0) {
       pool.unlist(found);
       frame.reclaimed = true;
@@ -83,25 +91,24 @@ Pin BufferManager::fixVirtual(uint64_t bytes) {
 
 void BufferManager::load(Device& device, const Pin& pin, const Verifier& verify) {
   Frame& frame = frames_[pin.frame()];
-  const Guard descriptor(frame.lock, Wait::kDescriptor);
+  const DescriptorGuard descriptor(frame);
   if (frame.state != Frame::kUnread) return;
-  ++countsFor(Wait::kRead).acquisitions;
-  const Waiting waiting(Wait::kRead);
-  frame.filled = device.read(frame.position, {pin.data(), frame.bytes});
+  frame.filled = blockingOn(Wait::kRead,
+                            [&] { return device.read(frame.position, {pin.data(), frame.bytes}); });
   if (verify) verify({pin.data(), frame.filled});
   frame.state = Frame::kClean;
 }
 
 void BufferManager::store(Device& device, const Pin& pin) {
   Frame& frame = frames_[pin.frame()];
-  const Guard descriptor(frame.lock, Wait::kDescriptor);
+  const DescriptorGuard descriptor(frame);
   frame.filled = frame.bytes;
   write(device, frame);
 }
 
 void BufferManager::markDirty(const Pin& pin) {
   Frame& frame = frames_[pin.frame()];
-  const Guard descriptor(frame.lock, Wait::kDescriptor);
+  const DescriptorGuard descriptor(frame);
   frame.filled = frame.bytes;
   frame.state = Frame::kDirty;
 }
@@ -119,7 +126,7 @@ void BufferManager::unfixOrThrow(uint32_t number, uint32_t count, Hint hint) {
   Pool& pool = poolOf(frame.device);
   for (;;) {
     Guard poolGuard(pool.lock(), Wait::kPool);
-    const Guard descriptor(frame.lock, Wait::kDescriptor, std::try_to_lock);
+    const DescriptorGuard descriptor(frame, std::try_to_lock);
     if (!descriptor.held()) {
       awaitRestart(poolGuard, frame);
       continue;
@@ -142,7 +149,7 @@ uint32_t BufferManager::allocate(uint32_t device, uint64_t position, uint64_t by
   while (!block) {
     bool evicted = false;
     for (uint32_t step = 0; step < pools_.size() && !evicted; ++step) {
-      evicted = evictFrom(poolOf(device + step));
+      evicted = evictFrom(poolOf(device + step), true);
     }
     block = heap_.take(bytes, !evicted);
   }
@@ -155,12 +162,40 @@ uint32_t BufferManager::allocate(uint32_t device, uint64_t position, uint64_t by
   frame.memory = block->range.start;
   frame.state = isVirtual ? Frame::kVirtual : Frame::kUnread;
   frame.reclaimed = false;
+  if (const Recorder* const recorder = Recorder::detailed()) {
+    frame.owner = recorder->activity().operatorId;
+    recorder->noteMemory(frame.owner, static_cast<int64_t>(block->range.bytes));
+  }
   return block->number;
 }
 
 void BufferManager::deallocate(uint32_t number) {
-  const Frame& frame = frames_[number];
-  heap_.give({number, {frame.memory, roundUp(std::max<uint64_t>(frame.bytes, 1))}});
+  Frame& frame = frames_[number];
+  const Range range = memoryOf(frame);
+  if (const Recorder* const recorder = Recorder::detailed()) {
+    recorder->noteMemory(frame.owner, -static_cast<int64_t>(range.bytes));
+    const bool isVirtual = frame.state == Frame::kVirtual;
+    recorder->noteCluster({isVirtual ? 0 : frame.device, isVirtual ? frame.memory : frame.position,
+                           frame.bytes, frame.acquisitions.exchange(0), frame.contended.exchange(0),
+                           frame.waitNanoseconds.exchange(0)});
+  }
+  heap_.give({number, range});
+}
+
+void BufferManager::adopt(uint32_t number) {
+  const Recorder* const recorder = Recorder::detailed();
+  if (!recorder) return;
+  const auto bytes = static_cast<int64_t>(memoryOf(frames_[number]).bytes);
+  const uint32_t owner = recorder->activity().operatorId;
+  recorder->noteMemory(owner, bytes);
+  recorder->noteMemory(frames_[number].owner.exchange(owner), -bytes);
+}
+
+std::vector<PoolCounts> BufferManager::takePoolCounts() {
+  std::vector<PoolCounts> counts;
+  counts.reserve(pools_.size());
+  for (Pool& pool : pools_) counts.push_back(std::exchange(pool.counts(), {}));
+  return counts;
 }
 
 }  // namespace volcano

@@ -119,6 +119,11 @@ class BufferManager {
   // Writes the dirty clusters and drops all that are unpinned.
   void evictAll();
 
+  // Counts a pinned cluster as the memory of the operator that is at work.
+  void adopt(uint32_t frame);
+  // Since the last call. It takes no lock, for a dead process may hold one.
+  std::vector<PoolCounts> takePoolCounts();
+
  private:
   // The second half of rule 5. The frame may hold another cluster by then, which does no harm.
   static void awaitRestart(Guard& poolGuard, Frame& frame);
@@ -127,7 +132,7 @@ class BufferManager {
   uint32_t allocate(uint32_t device, uint64_t position, uint64_t bytes, bool isVirtual);
   void deallocate(uint32_t number);
   void unfixOrThrow(uint32_t number, uint32_t count, Hint hint);
-  bool evictFrom(Pool& pool);
+  bool evictFrom(Pool& pool, bool isForMemory);
   std::vector<Range> dirtyClusters(Device& device);
   // Writes a frame, whose descriptor the caller has locked, with the dirty ones that follow it.
   void write(Device& device, Frame& frame);

@@ -3,13 +3,14 @@
 #include <list>
 
 #include "storage/buffer_manager.h"
+#include "storage/descriptor_guard.h"
 
 namespace volcano {
 
 void BufferManager::write(Device& device, Frame& frame) {
   constexpr uint64_t kLargestWrite = 1 << 20;
   std::vector<Frame*> frames{&frame};
-  std::list<Guard> descriptors;
+  std::list<DescriptorGuard> descriptors;
   if (frame.state == Frame::kDirty) {
     // Waiting for the pool under a descriptor is safe, for its holder never waits for one.
     Pool& pool = poolOf(device.id());
@@ -18,7 +19,7 @@ void BufferManager::write(Device& device, Frame& frame) {
       const uint32_t number = pool.find(device.id(), frame.position + bytes, frame.bytes);
       Frame& next = frames_[number];
       if (number == 0 || next.pins != 0 || next.state != Frame::kDirty ||
-          !descriptors.emplace_back(next.lock, Wait::kDescriptor, std::try_to_lock).held()) {
+          !descriptors.emplace_back(next, std::try_to_lock, Guard::Site::current()).held()) {
         break;
       }
       frames.push_back(&next);
@@ -27,9 +28,7 @@ void BufferManager::write(Device& device, Frame& frame) {
   std::vector<std::span<char>> clusters;
   clusters.reserve(frames.size());
   for (const Frame* each : frames) clusters.emplace_back(memory() + each->memory, each->bytes);
-  ++countsFor(Wait::kWrite).acquisitions;
-  const Waiting waiting(Wait::kWrite);
-  device.write(frame.position, clusters);
+  blockingOn(Wait::kWrite, [&] { device.write(frame.position, clusters); });
   for (Frame* each : frames) each->state = Frame::kClean;
 }
 
@@ -52,7 +51,7 @@ void BufferManager::flush(Device& device) {
   for (const Range& cluster : dirtyClusters(device)) {
     Pin pin = fixUnread(device, cluster.start, cluster.bytes);
     Frame& frame = frames_[pin.frame()];
-    Guard descriptor(frame.lock, Wait::kDescriptor);
+    DescriptorGuard descriptor(frame);
     if (frame.state == Frame::kDirty) write(device, frame);
     descriptor.release();
     pin.release(Hint::kKeep);
@@ -62,7 +61,7 @@ void BufferManager::flush(Device& device) {
 void BufferManager::forget(Device& device, uint64_t position, uint64_t bytes) {
   const Pin pin = fixUnread(device, position, bytes);
   Frame& frame = frames_[pin.frame()];
-  const Guard descriptor(frame.lock, Wait::kDescriptor);
+  const DescriptorGuard descriptor(frame);
   frame.state = Frame::kUnread;
 }
 
@@ -70,7 +69,7 @@ void BufferManager::forgetDirty(Device& device) {
   for (const Range& cluster : dirtyClusters(device)) forget(device, cluster.start, cluster.bytes);
 }
 
-bool BufferManager::evictFrom(Pool& pool) {
+bool BufferManager::evictFrom(Pool& pool, bool isForMemory) {
   Guard poolGuard(pool.lock(), Wait::kPool);
   uint32_t number = pool.oldest();
   while (number != 0 && frames_[number].state == Frame::kDirty &&
@@ -79,13 +78,14 @@ bool BufferManager::evictFrom(Pool& pool) {
   }
   if (number == 0) return false;
   Frame& frame = frames_[number];
-  Guard descriptor(frame.lock, Wait::kDescriptor, std::try_to_lock);
+  DescriptorGuard descriptor(frame, std::try_to_lock);
   if (!descriptor.held()) {
     awaitRestart(poolGuard, frame);
     return true;
   }
   // It stays in the hash table while it is written, so nobody can read its old bytes from disk.
   pool.unlist(number);
+  if (isForMemory) ++pool.counts().evictions;
   frame.pins.store(1);
   poolGuard.release();
   try {
@@ -102,7 +102,7 @@ bool BufferManager::evictFrom(Pool& pool) {
 
 void BufferManager::evictAll() {
   for (Pool& pool : pools_) {
-    while (evictFrom(pool)) {
+    while (evictFrom(pool, false)) {
     }
   }
 }

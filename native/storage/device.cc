@@ -7,6 +7,7 @@
 #include "os/error.h"
 #include "os/page.h"
 #include "storage/seal.h"
+#include "sync/recorder.h"
 
 namespace volcano {
 namespace {
@@ -39,8 +40,11 @@ auto Device::transfer(uint64_t position, size_t bytes, Transfer run) {
 }
 
 size_t Device::read(uint64_t position, std::span<char> bytes) {
-  return transfer(position, bytes.size(),
-                  [&](const File& file) { return file.readAt(position, bytes); });
+  const DeviceRequest request(id_, false);
+  const size_t count = transfer(position, bytes.size(),
+                                [&](const File& file) { return file.readAt(position, bytes); });
+  request.moved(count);
+  return count;
 }
 
 void Device::write(uint64_t position, std::span<const std::span<char>> clusters) {
@@ -50,11 +54,15 @@ void Device::write(uint64_t position, std::span<const std::span<char>> clusters)
     bytes += cluster.size();
   }
   if (clusters.size() == 1) return writeUnsealed(position, clusters[0]);
+  const DeviceRequest request(id_, true);
   transfer(position, bytes, [&](const File& file) { file.writeAt(position, clusters); });
+  request.moved(bytes);
 }
 
 void Device::writeUnsealed(uint64_t position, std::span<const char> bytes) {
+  const DeviceRequest request(id_, true);
   transfer(position, bytes.size(), [&](const File& file) { file.writeAt(position, bytes); });
+  request.moved(bytes.size());
 }
 
 }  // namespace volcano

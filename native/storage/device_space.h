@@ -8,7 +8,7 @@
 
 #include "storage/device.h"
 #include "storage/free_list.h"
-#include "storage/layout.h"
+#include "sync/layout.h"
 #include "sync/lock.h"
 
 namespace volcano {

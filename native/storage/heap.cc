@@ -53,7 +53,7 @@ std::optional<Heap::Block> Heap::take(uint64_t bytes, bool insist) {
 
   // Zeroing a huge page takes far too long to do under the lock.
   for (const uint64_t page : claimed) {
-    segment_.populate(segmentOffset(page), config_.hugePages);
+    blockingOn(Wait::kPopulate, [&] { segment_.populate(segmentOffset(page), config_.hugePages); });
     pages_[page] = kPopulated;
     shared_.populated.notify();
   }
@@ -93,7 +93,6 @@ uint64_t Heap::usedBytes() const {
 }
 
 uint64_t Heap::takePeakBytes() {
-  const Guard guard(shared_.lock, Wait::kAllocator);
   return std::exchange(shared_.peakBytes, shared_.usedBytes);
 }
 
@@ -135,7 +134,7 @@ void Heap::releaseSurplus() {
       if (shared_.residentPages <= limit) return;
       if (pages_[page] != kPopulated) continue;
       pages_[page] = kAbsent;
-      segment_.release(segmentOffset(page));
+      segment_.release(segmentOffset(page), kHugePageBytes);
       --shared_.residentPages;
     }
     if (shared_.residentPages <= limit) return;

@@ -13,7 +13,7 @@
 
 #include "os/segment.h"
 #include "storage/free_list.h"
-#include "storage/layout.h"
+#include "sync/layout.h"
 #include "sync/lock.h"
 #include "sync/signal.h"
 
@@ -46,7 +46,7 @@ class Heap {
   void give(const Block& block);
 
   uint64_t usedBytes() const;
-  // The most that was in use since the last call.
+  // The most that was in use since the last call. It takes no lock, for a dead process may hold it.
   uint64_t takePeakBytes();
 
  private:

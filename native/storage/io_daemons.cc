@@ -33,7 +33,8 @@ Transfer IoDaemons::writeBehind(std::shared_ptr<Device> device, Pin pin) {
 
 Transfer IoDaemons::submit(Wait wait, Pin pin, std::function<void(Pin&)> work) {
   Transfer transfer;
-  transfer.state_ = std::make_shared<Transfer::State>(std::move(work), std::move(pin), wait);
+  transfer.state_ = std::make_shared<Transfer::State>(std::move(work), std::move(pin), wait,
+                                                      OperatorScope::currentOperator());
   if (limit_ == 0) {
     perform(*transfer.state_);
     return transfer;
@@ -50,6 +51,7 @@ Transfer IoDaemons::submit(Wait wait, Pin pin, std::function<void(Pin&)> work) {
 }
 
 void IoDaemons::perform(Transfer::State& request) {
+  const OperatorScope scope(request.operatorId);
   try {
     request.work(request.pin);
   } catch (...) {

@@ -30,6 +30,7 @@ class Transfer {
     std::function<void(Pin&)> work;
     Pin pin;
     Wait wait;
+    uint32_t operatorId;
     std::exception_ptr failure;
     std::atomic<bool> done{false};
     Signal signal;
@@ -40,7 +41,7 @@ class Transfer {
 
 class IoDaemons {
  public:
-  // Runs a new thread's body within a WaitScope.
+  // Runs a new thread's body with a Recorder.
   using ThreadWrapper = std::function<void(const std::function<void()>&)>;
 
   // Daemons start as requests queue up. With a `limit` of 0 each request is done by its caller.
@@ -75,12 +76,15 @@ class IoDaemons {
 // Keeps a bounded number of writes in flight.
 class WriteQueue {
  public:
-  // `depth` is at least 1.
+  // With a `depth` of 0, each write ends before `add` returns.
   explicit WriteQueue(uint32_t depth) : depth_(depth) {}
 
   // Waits until one more write may begin.
-  void makeRoom() { drainTo(depth_ - 1); }
-  void add(Transfer transfer) { transfers_.push_back(std::move(transfer)); }
+  void makeRoom() { drainTo(std::max(depth_, 1U) - 1); }
+  void add(Transfer transfer) {
+    transfers_.push_back(std::move(transfer));
+    drainTo(depth_);
+  }
   void drain() { drainTo(0); }
 
  private:

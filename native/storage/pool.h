@@ -5,13 +5,13 @@
 #include <cstdint>
 #include <span>
 
-#include "storage/layout.h"
+#include "sync/layout.h"
 #include "sync/lock.h"
 
 namespace volcano {
 
 // A cluster's descriptor. Frames refer to each other by number, and 0 is none.
-struct alignas(64) Frame {
+struct alignas(32) Frame {
   enum State : uint8_t { kVirtual, kUnread, kClean, kDirty };
 
   Lock lock;
@@ -29,6 +29,19 @@ struct alignas(64) Frame {
   std::atomic<State> state;
   // It was wanted again while unpinned, so the next hint to toss it is overruled.
   bool reclaimed;
+  // For a detailed recording: the operator whose memory it counts as, and how hot its lock is.
+  std::atomic<uint16_t> owner;
+  std::atomic<uint32_t> acquisitions;
+  std::atomic<uint32_t> contended;
+  std::atomic<uint64_t> waitNanoseconds;
+};
+
+struct PoolCounts {
+  // Clusters that were asked for by name and were there, or were not.
+  uint64_t hits;
+  uint64_t faults;
+  // Clusters that were replaced because their memory was needed.
+  uint64_t evictions;
 };
 
 class Pool {
@@ -39,6 +52,7 @@ class Pool {
     Lock lock;
     uint32_t oldest;
     uint32_t newest;
+    PoolCounts counts;
   };
 
   Pool(Layout& layout, std::span<Frame> frames)
@@ -47,6 +61,7 @@ class Pool {
         frames_(frames) {}
 
   Lock& lock() { return shared_.lock; }
+  PoolCounts& counts() { return shared_.counts; }
 
   uint32_t find(uint32_t device, uint64_t position, uint64_t bytes);
   void insert(uint32_t number);

@@ -12,7 +12,10 @@ namespace volcano {
 class Signal {
  public:
   // Call after each change that could make a waiter's condition true.
-  void notify(int sleepers = INT_MAX) {
+  void notify(int sleepers = INT_MAX, std::source_location site = std::source_location::current()) {
+    if (const Recorder* const recorder = Recorder::detailed()) {
+      notifier_.store(recorder->holderAt(site), std::memory_order_relaxed);
+    }
     epoch_.fetch_add(1);
     if (sleepers_.load() != 0) futexWake(epoch_, sleepers);
   }
@@ -20,7 +23,7 @@ class Signal {
   template <typename Condition>
   void waitUntil(Wait wait, Condition condition) {
     uint32_t seen = 0;
-    pollUntil(wait, [&](int milliseconds) {
+    const auto attempt = [&](int milliseconds) {
       if (milliseconds > 0) {
         sleepers_.fetch_add(1);
         futexWait(epoch_, seen, milliseconds);
@@ -29,26 +32,31 @@ class Signal {
       // Read before the condition, so that a change after the test cuts the next sleep short.
       seen = epoch_.load();
       return condition();
-    });
+    };
+    // An idle daemon is nobody's fault.
+    pollUntil(wait, attempt, wait == Wait::kDaemonIdle ? nullptr : &notifier_);
   }
 
  private:
   std::atomic<uint32_t> epoch_{0};
   std::atomic<uint32_t> sleepers_{0};
+  std::atomic<Holder> notifier_{Holder{}};
 };
 
 // A barrier for one use.
 class Barrier {
  public:
-  void arrive() {
+  void arrive(std::source_location site = std::source_location::current()) {
     arrived_.fetch_add(1);
-    signal_.notify();
+    signal_.notify(INT_MAX, site);
   }
+  uint32_t arrived() const { return arrived_; }
   void waitFor(uint32_t members, Wait wait = Wait::kBarrier) {
     signal_.waitUntil(wait, [&] { return arrived_.load() >= members; });
   }
-  void arriveAndWait(uint32_t members) {
-    arrive();
+  void arriveAndWait(uint32_t members,
+                     std::source_location site = std::source_location::current()) {
+    arrive(site);
     waitFor(members);
   }
 

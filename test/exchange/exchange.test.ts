@@ -27,7 +27,7 @@ async function sharesOf(input) {
   return order.shares.map((share) => share.records);
 }
 
-const waitsOf = (outcome, name) => outcome.waits.find((wait) => wait.name === name);
+const waitsOf = (outcome, name) => outcome.profile.locks.find((wait) => wait.name === name);
 
 describe.each([
   ['one producer', 1],

@@ -93,10 +93,10 @@ class Stress {
   static constexpr uint64_t kClusters = 24;
   static constexpr uint64_t kSlotBytes = 4 * kPageBytes;
 
-  explicit Stress(const std::string& folder)
+  Stress(const std::string& folder, LockKind kind)
       : memory_({48 * kPageBytes, 2, true}),
         layout_(memory_.jobArea()),
-        tables_(layout_.array<WaitTable>(kProcesses)),
+        recording_(layout_, {kind}, kProcesses),
         updates_(layout_.array<uint64_t>(kDevices * kClusters * kProcesses)) {
     for (uint32_t id = 1; id <= kDevices; ++id) {
       devices_.push_back(makeDevice(folder, id, kClusters * kSlotBytes));
@@ -132,9 +132,11 @@ class Stress {
     SharedMemory memory(File::duplicate(memory_.file().descriptor(), "the segment"), process);
     BufferManager& buffer = memory.buffer();
     for (const auto& device : devices_) buffer.mount(device);
-    const std::atomic<uint32_t> cancelled{0};
-    const WaitScope scope(tables_[process], cancelled);
-    IoDaemons daemons(buffer, 2, [](const auto& body) { body(); });
+    const Recorder recorder(recording_, ThreadRole::kOperators, process);
+    IoDaemons daemons(buffer, 2, [&](const auto& body) {
+      const Recorder daemon(recording_, ThreadRole::kDaemon, process);
+      body();
+    });
     std::mt19937 random(process);
     std::array<Pin, 2> held;
     for (int step = 0; step < 3000; ++step) {
@@ -161,6 +163,7 @@ class Stress {
   }
 
   void check() {
+    const Recorder recorder(recording_, ThreadRole::kCoordinator, 0);
     BufferManager& buffer = memory_.buffer();
     for (const auto& device : devices_) buffer.mount(device);
     buffer.evictAll();
@@ -177,15 +180,15 @@ class Stress {
       }
     }
     uint64_t restarts = 0;
-    for (const WaitTable& table : tables_) {
-      restarts += table[static_cast<size_t>(Wait::kDescriptor)].restarts;
+    for (const Activity& activity : recording_.activities) {
+      restarts += activity.waits[static_cast<size_t>(Wait::kDescriptor)].restarts;
     }
     require(restarts > 0, "the processes met on descriptors");
   }
 
   SharedMemory memory_;
   Layout layout_;
-  std::span<WaitTable> tables_;
+  Recording recording_;
   std::span<uint64_t> updates_;
   std::vector<std::shared_ptr<Device>> devices_;
 };
@@ -200,7 +203,9 @@ int main(int count, char** words) {
         {"hints", testHints},
         {"groupUnfix", testGroupUnfix},
         {"fragmentation", testFragmentation},
-        {"stress", [](const std::string& folder) { Stress(folder).run(); }}};
+        {"stress",
+         [](const std::string& folder) { Stress(folder, LockKind::kSpinThenSleep).run(); }},
+        {"stressQueue", [](const std::string& folder) { Stress(folder, LockKind::kQueue).run(); }}};
     require(count == 3, "a case and a folder are named");
     cases.at(words[1])(words[2]);
     std::cout << "passed\n";

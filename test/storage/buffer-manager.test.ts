@@ -7,6 +7,7 @@ test.each([
   ['groupUnfix', 'group unfixing takes the pool lock once for each cluster'],
   ['fragmentation', 'fragmentation does not push resident memory past the budget'],
   ['stress', 'twelve processes on a tiny buffer lose no update and leave no pin'],
+  ['stressQueue', 'so do they with fair locks'],
 ])('%s: %s', (name) => {
   const { stdout, stderr } = spawnSync('build/Release/buffer_test', [name, tmpdir()], {
     encoding: 'utf8',

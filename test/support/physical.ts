@@ -18,12 +18,16 @@ export class PhysicalRunner {
     return { op: 'scan', format, mode, inputs };
   }
 
-  run(root, members, extra = {}) {
+  async run(root, members, extra = {}) {
     const { processes, resources } = this;
     const spill = { folders: resources.spillFolders, direct: true, expectedBytes: 0 };
     const tuning = chooseTuning(resources, processes);
     const job = { processes, members, root, tuning, spill, ...extra };
-    return this.executor.run({ plan: () => ({ job }) });
+    let profile = null;
+    const onProfile = (given) => {
+      profile = given;
+    };
+    return { ...(await this.executor.run({ plan: () => ({ job }) }, { onProfile })), profile };
   }
 
   /** Writes what one process gets from `input`, and returns it with the job's outcome. */

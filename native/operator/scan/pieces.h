@@ -22,6 +22,7 @@ struct Input {
   std::string path;
   // Used in place of the path, unless negative.
   int descriptor = -1;
+  uint32_t deviceId = 0;
 
   // For a file that is read by position: its part to read, and what it was when the job was
   // planned.
@@ -29,7 +30,6 @@ struct Input {
   uint64_t end = 0;
   std::string version;
   bool direct = false;
-  uint32_t deviceId = 0;
 
   // For a stream: what the planner has read of it already.
   std::string head;

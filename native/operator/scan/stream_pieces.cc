@@ -45,6 +45,7 @@ void StreamPieces::carryOver(std::string_view rest) {
 
 size_t StreamPieces::read(std::span<char> bytes) {
   const Input& input = plan_.inputs[index_];
+  const DeviceRequest request(input.deviceId, false);
   size_t count = 0;
   if (position_ < input.head.size()) {
     count = input.head.copy(bytes.data(), bytes.size(), position_);
@@ -57,6 +58,7 @@ size_t StreamPieces::read(std::span<char> bytes) {
     throwIfCancelled();
     count = readStream(file_, bytes);
   }
+  request.moved(count);
   position_ += count;
   context_.progress.readBytes += count;
   return count;

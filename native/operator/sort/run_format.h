@@ -1,7 +1,8 @@
 // The clusters of a spilled run. They live no longer than their job, so the format has no version.
 //
 // A cluster is a header and then whole records, each as: its rank above the run's lowest, in as few
-// bytes as the run needs; its lengths, unless the run is uniform; its attached key; its bytes.
+// bytes as the run needs; its lengths, unless the run is uniform; any padding that aligns its
+// bytes; its attached key; its bytes.
 #pragma once
 
 #include <bit>
@@ -23,21 +24,23 @@ struct RunClusterHeader {
 
 class RunFormat {
  public:
-  // The most that a record takes besides its key and bytes. Ranks are moved as whole words, which
-  // this leaves room for at the end of a cluster.
-  static constexpr uint64_t kMaxOverhead = 8 + 5 + 5;
-
-  RunFormat(const RunShape& shape, KeyLayout key)
+  RunFormat(const RunShape& shape, const SortContext& sort)
       : shape_(shape),
         isUniform_(shape.isUniform()),
-        rankBytes_(key.isWholeRecord() ? 0 : bytesFor(shape.highestRank - shape.lowestRank)),
+        storesRanks_(!sort.key.isWholeRecord()),
+        rankBytes_(storesRanks_ ? bytesFor(shape.highestRank - shape.lowestRank) : 0),
         rankMask_(rankBytes_ == 0 ? 0 : ~uint64_t{0} >> (64 - 8 * rankBytes_)),
-        storesRanks_(!key.isWholeRecord()) {}
+        alignmentMask_(sort.task.tuning.alignment - 1) {}
+
+  // The most that a record takes besides its key and bytes. Ranks are moved as whole words, which
+  // this leaves room for at the end of a cluster.
+  uint64_t maxOverhead() const { return 8 + 5 + 5 + alignmentMask_; }
 
   // What a record of a uniform run takes, and about what others take on average.
   uint64_t typicalBytes() const {
-    return divideUp(shape_.tally.bytes + shape_.keyBytes, shape_.tally.records) + rankBytes_ +
-           (isUniform_ ? 0 : 2);
+    return roundUp(divideUp(shape_.tally.bytes + shape_.keyBytes, shape_.tally.records) +
+                       rankBytes_ + (isUniform_ ? 0 : 2),
+                   alignmentMask_ + 1);
   }
 
   // Identical records need no rank to order them, but they need one to be divided evenly between
@@ -54,6 +57,7 @@ class RunFormat {
       at = putNumber(at, record.length);
       if (shape_.longestKey > 0) at = putNumber(at, record.keyLength);
     }
+    at += paddingBefore(at + record.keyLength);
     const uint64_t bytes = uint64_t{record.keyLength} + record.length;
     std::memcpy(at, memory + record.offset - record.keyLength, bytes);
     return at + bytes;
@@ -66,6 +70,7 @@ class RunFormat {
     const uint64_t length = isUniform_ ? shape_.longest : getNumber(at);
     const uint64_t keyLength =
         isUniform_ || shape_.longestKey == 0 ? shape_.longestKey : getNumber(at);
+    at += paddingBefore(at + keyLength);
     const Record record = makeRecord(at + keyLength - memory, frame, length, keyLength);
     at += keyLength + length;
     return record;
@@ -73,6 +78,10 @@ class RunFormat {
 
  private:
   static uint64_t bytesFor(uint64_t value) { return divideUp(std::bit_width(value), 8); }
+
+  uint64_t paddingBefore(const char* data) const {
+    return -reinterpret_cast<uintptr_t>(data) & alignmentMask_;
+  }
 
   static char* putNumber(char* at, uint32_t value) {
     for (; value >= 0x80; value >>= 7) *at++ = static_cast<char>(value | 0x80);
@@ -91,9 +100,10 @@ class RunFormat {
 
   RunShape shape_;
   bool isUniform_;
+  bool storesRanks_;
   uint64_t rankBytes_;
   uint64_t rankMask_;
-  bool storesRanks_;
+  uint64_t alignmentMask_;
 };
 
 // Steps through the records of one pinned cluster.

@@ -7,31 +7,32 @@ namespace {
 
 // More extents place splitters more finely, and make the run's descriptor larger.
 constexpr uint64_t kExtentsPerRun = 256;
-constexpr uint64_t kClusterOverhead = sizeof(RunClusterHeader) + RunFormat::kMaxOverhead;
+
+uint64_t clusterOverhead(const RunFormat& format) {
+  return sizeof(RunClusterHeader) + format.maxOverhead();
+}
 
 uint64_t storedBytes(const Record& record) {
   return uint64_t{record.keyLength} + record.length;
 }
 
 // Large records would leave much of a cluster of the usual size empty.
-uint64_t fitCluster(uint64_t clusterBytes, uint64_t recordBytes) {
-  const uint64_t records = std::max<uint64_t>((clusterBytes - kClusterOverhead) / recordBytes, 1);
-  return roundUp(kClusterOverhead + records * recordBytes);
+uint64_t fitCluster(uint64_t clusterBytes, const RunFormat& format) {
+  const uint64_t recordBytes = std::max<uint64_t>(format.typicalBytes(), 1);
+  const uint64_t records =
+      std::max<uint64_t>((clusterBytes - clusterOverhead(format)) / recordBytes, 1);
+  return roundUp(clusterOverhead(format) + records * recordBytes);
 }
 
 }  // namespace
 
 RunWriter::RunWriter(const SortContext& sort, const RunShape& shape, uint64_t clusterBytes)
     : sort_(sort),
-      format_(shape, sort.key),
-      clusterBytes_(shape.isUniform()
-                        ? fitCluster(clusterBytes, std::max<uint64_t>(format_.typicalBytes(), 1))
-                        : clusterBytes),
+      format_(shape, sort),
+      clusterBytes_(shape.isUniform() ? fitCluster(clusterBytes, format_) : clusterBytes),
       clustersPerExtent_(
           shape.tally.records * format_.typicalBytes() / (kExtentsPerRun * clusterBytes_) + 1),
-      // As many bytes in flight as the output has.
-      writes_(std::max<uint64_t>(
-          sort.task.tuning.writeBehind * sort.task.tuning.clusterBytes / clusterBytes_, 1)) {
+      writes_(sort.task.tuning.writeQueue(clusterBytes_)) {
   run_.header.shape = shape;
 }
 
@@ -42,7 +43,7 @@ void RunWriter::append(const Batch& batch) {
   char* cursor = cursor_;
   gather(memory, batch.records, [&](size_t at) {
     const Record record = batch.records[at];
-    if (storedBytes(record) + RunFormat::kMaxOverhead > static_cast<uint64_t>(limit_ - cursor)) {
+    if (storedBytes(record) + format.maxOverhead() > static_cast<uint64_t>(limit_ - cursor)) {
       endCluster();
       beginCluster(record, batch.ranks[at]);
       cursor = cursor_;
@@ -66,7 +67,8 @@ void RunWriter::beginCluster(const Record& record, uint64_t rank) {
   throwIfCancelled();
   header_.seal.kind = ClusterKind::kSpill;
   header_.before = written_;
-  const uint64_t bytes = std::max(clusterBytes_, roundUp(kClusterOverhead + storedBytes(record)));
+  const uint64_t bytes =
+      std::max(clusterBytes_, roundUp(clusterOverhead(format_) + storedBytes(record)));
   if (spareClusters_ == 0 || bytes != clusterBytes_) {
     endExtent();
     uint64_t clusters = bytes == clusterBytes_ ? clustersPerExtent_ : 1;
@@ -96,6 +98,7 @@ void RunWriter::endCluster() {
   std::memcpy(cluster_.data(), &header_, sizeof header_);
   const uint64_t bytes = cluster_.size();
   sort_.task.progress.spilledBytes += bytes;
+  Recorder::current()->activity().spilledBytes += bytes;
   writes_.makeRoom();
   writes_.add(sort_.task.daemons.writeBehind(sort_.spill.device(run_.extents.back().place.stripe),
                                              std::move(cluster_)));

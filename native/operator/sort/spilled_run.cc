@@ -22,7 +22,7 @@ class SpilledRun : public Run {
       : sort_(sort),
         memory_(sort.task.buffer.memory()),
         tally_(descriptor.header.shape.tally),
-        format_(descriptor.header.shape, sort.key),
+        format_(descriptor.header.shape, sort),
         extents_(std::move(descriptor.extents)) {}
 
   uint64_t marks() const override { return extents_.size(); }
@@ -91,7 +91,7 @@ class SpilledRun : public Run {
   class Cursor : public RunCursor {
    public:
     Cursor(const SpilledRun& run, const Cut& from, const Cut& to) : run_(run), at_(from), to_(to) {
-      readAhead();
+      if (readsAhead()) readAhead();
     }
 
     Batch next() override {
@@ -104,6 +104,8 @@ class SpilledRun : public Run {
     }
 
    private:
+    bool readsAhead() const { return run_.sort_.task.tuning.readAhead > 0; }
+
     void readAhead() {
       const Extent& extent = run_.extents_[at_.extent];
       const std::shared_ptr<Device>& device = run_.sort_.spill.device(extent.place.stripe);
@@ -113,18 +115,21 @@ class SpilledRun : public Run {
     }
 
     void advance() {
-      require(static_cast<bool>(ahead_), "a run holds the records that its descriptor counts");
+      if (!ahead_) readAhead();
       reader_ = run_.open(ahead_.finish());
-      if (at_.extent != to_.extent || at_.cluster != to_.cluster) {
+      const bool isLast = at_.extent == to_.extent && at_.cluster == to_.cluster;
+      if (!isLast) {
         if (++at_.cluster == run_.extents_[at_.extent].clusters) {
           ++at_.extent;
           at_.cluster = 0;
         }
-        readAhead();
+        if (readsAhead()) readAhead();
       }
       const RunClusterHeader& header = reader_.header();
       require(at_.records - header.before.records <= header.records,
               "the clusters of a run follow one another");
+      require(!isLast || header.before.records + header.records >= to_.records,
+              "a run holds the records that its descriptor counts");
       for (uint64_t skip = at_.records - header.before.records, rank = 0; skip > 0; --skip) {
         reader_.next(rank);
       }

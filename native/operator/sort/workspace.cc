@@ -35,9 +35,15 @@ bool Workspace::isFull() const {
 }
 
 Workspace::Admission Workspace::measure(const Batch& batch) const {
-  Admission admission{RunShape::of(batch), 0, 0, 0, 0};
+  const uint64_t alignment = sort_.task.tuning.alignment;
+  const auto isAligned = [&](const Record& record) {
+    return (record.offset & (alignment - 1)) == 0;
+  };
+  const bool staysInPlace =
+      batch.fillsClusters && (alignment == 1 || std::ranges::all_of(batch.records, isAligned));
+  Admission admission{RunShape::of(batch), staysInPlace, 0, 0, 0, 0};
   const RunShape& shape = admission.shape;
-  if (batch.fillsClusters) {
+  if (staysInPlace) {
     if (shape.isUniform()) admission.stride = strideOf(batch.records);
     uint32_t last = held_.empty() ? 0 : held_.back().frame;
     forEachCluster(batch.records, [&](uint32_t frame, uint32_t) {
@@ -45,8 +51,14 @@ Workspace::Admission Workspace::measure(const Batch& batch) const {
       admission.bytes += roundUp(sort_.task.buffer.frame(frame).bytes);
     });
   } else {
-    if (shape.isUniform()) admission.stride = uint64_t{shape.longest} + shape.longestKey;
-    admission.copiedBytes = roundUp(shape.tally.bytes + shape.keyBytes, alignof(Record));
+    if (shape.isUniform())
+      admission.stride = roundUp(uint64_t{shape.longest} + shape.longestKey, alignment);
+    const uint64_t padding =
+        admission.stride != 0
+            ? (admission.stride - shape.longest - shape.longestKey) * shape.tally.records +
+                  alignment - 1
+            : (alignment - 1) * shape.tally.records;
+    admission.copiedBytes = roundUp(shape.tally.bytes + shape.keyBytes + padding, alignof(Record));
   }
   if (admission.stride == 0) admission.tableBytes = batch.records.size_bytes();
   // A block is held twice while the run is sorted.
@@ -75,7 +87,7 @@ void Workspace::admit(const Batch& batch, const Admission& admission) {
   Record* const table =
       admission.stride == 0 ? reinterpret_cast<Record*>(buffer.memory() + offset) : nullptr;
   Record first = batch.records.front();
-  if (batch.fillsClusters) {
+  if (admission.staysInPlace) {
     keep(batch, table);
   } else {
     first = copy(batch, offset + admission.tableBytes, table);
@@ -87,7 +99,10 @@ void Workspace::admit(const Batch& batch, const Admission& admission) {
 
 void Workspace::keep(const Batch& batch, Record* table) {
   forEachCluster(batch.records, [&](uint32_t frame, uint32_t count) {
-    if (held_.empty() || held_.back().frame != frame) held_.push_back({frame, 0});
+    if (held_.empty() || held_.back().frame != frame) {
+      held_.push_back({frame, 0});
+      sort_.task.buffer.adopt(frame);
+    }
     sort_.task.buffer.refix(frame, count);
     held_.back().pins += count;
   });
@@ -98,15 +113,16 @@ void Workspace::keep(const Batch& batch, Record* table) {
 Record Workspace::copy(const Batch& batch, uint64_t offset, Record* table) const {
   char* const memory = sort_.task.buffer.memory();
   const uint32_t frame = scratch_.back().frame();
-  const Record& front = batch.records.front();
-  const Record first = makeRecord(offset + front.keyLength, frame, front.length, front.keyLength);
+  const uint64_t mask = sort_.task.tuning.alignment - 1;
+  Record first{};
   for (const Record& record : batch.records) {
-    const uint64_t bytes = uint64_t{record.keyLength} + record.length;
-    std::memcpy(memory + offset, memory + record.offset - record.keyLength, bytes);
-    if (table) {
-      *table++ = makeRecord(offset + record.keyLength, frame, record.length, record.keyLength);
-    }
-    offset += bytes;
+    offset = (offset + record.keyLength + mask) & ~mask;
+    std::memcpy(memory + offset - record.keyLength, memory + record.offset - record.keyLength,
+                uint64_t{record.keyLength} + record.length);
+    const Record copied = makeRecord(offset, frame, record.length, record.keyLength);
+    if (&record == batch.records.data()) first = copied;
+    if (table) *table++ = copied;
+    offset += record.length;
   }
   return first;
 }

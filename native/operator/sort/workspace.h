@@ -1,5 +1,6 @@
 // The records of the run that a sort is collecting. Records that fill their clusters stay where
-// they are, pinned; sparse ones are copied together, or they would pin far more than they use.
+// they are, pinned; sparse ones are copied together, or they would pin far more than they use, and
+// so are those that lack the alignment that was asked for.
 #pragma once
 
 #include <vector>
@@ -36,6 +37,7 @@ class Workspace {
  private:
   struct Admission {
     RunShape shape;
+    bool staysInPlace;
     // As in IndexBlock, once the records are where they will stay.
     uint64_t stride;
     uint64_t tableBytes;

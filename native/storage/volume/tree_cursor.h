@@ -29,6 +29,8 @@ class TreeCursor {
   // Finds where the key would be inserted, which may be just past a leaf's last entry.
   void seek(Key key, Side side);
   void seekEnd();
+  // The leaf that `seek` would reach, in a tree that is not empty. It leaves the cursor nowhere.
+  uint32_t leafFor(Key key);
   // Returns to a path that `path` gave.
   void restore(const std::vector<TreeStep>& path);
 
@@ -45,7 +47,9 @@ class TreeCursor {
  private:
   // From `depth` down, takes the slot that `choose(node, its depth)` returns.
   template <typename Choose>
-  void descend(size_t depth, Choose choose);
+  void descend(size_t depth, Choose choose, size_t levelsToSpare = 0);
+  uint32_t slotFor(const RecordCluster& node, size_t depth, Key key, Side side) const;
+  uint32_t clusterAt(size_t depth) const;
 
   const ClusterStore& store_;
   std::vector<TreeStep> path_;

@@ -1,0 +1,51 @@
+// Gives each operator of a job the id under which its work is recorded.
+import type { Job, KeyLayout, Operator, RunRanges, SortRuns } from '../plan/physical.js';
+import type { PlanStep } from './types.js';
+
+type Node = Operator | RunRanges | SortRuns;
+
+function describeKey(key: KeyLayout): string {
+  if (key.kind === 'range') return `by bytes ${key.offset}:${key.length}`;
+  return key.kind === 'record' ? 'by the whole record' : 'by the attached key';
+}
+
+function listNames(named: readonly { readonly name: string }[]): string {
+  const names = [...new Set(named.map(({ name }) => name))];
+  return names.slice(0, 3).join(', ') + (names.length > 3 ? ` and ${names.length - 3} more` : '');
+}
+
+function detailOf(node: Node, job: Job): string {
+  switch (node.op) {
+    case 'scan':
+      return listNames(node.inputs);
+    case 'storedScan':
+      return listNames(node.parts);
+    case 'store':
+      return listNames(node.parts.flatMap(({ device }) => job.volumes?.[device] ?? []));
+    case 'write':
+      return job.output?.name ?? '';
+    case 'merge':
+    case 'sortRuns':
+      return describeKey(node.key);
+    case 'exchange':
+      return `${node.partition.kind}, ${node.producers ? `from ${node.producers}` : 'interchange'}`;
+    default:
+      return '';
+  }
+}
+
+export const jobStep: PlanStep = { id: 0, name: 'job', detail: '' };
+
+export function numberOperators(job: Job): { root: Operator; steps: PlanStep[] } {
+  const steps = [jobStep];
+  const visit = (node: Node, parent: number): Node => {
+    const id = steps.length;
+    steps.push({ id, parent, name: node.op, detail: detailOf(node, job) });
+    const below =
+      node.op === 'concatenate'
+        ? { inputs: node.inputs.map((input) => visit(input, id)) }
+        : 'input' in node && { input: visit(node.input as Node, id) };
+    return { ...node, ...below, id } as unknown as Node;
+  };
+  return { root: visit(job.root, 0) as Operator, steps };
+}

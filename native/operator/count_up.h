@@ -1,0 +1,49 @@
+// Count up: records of four integers, as cheap to make as records can be. The papers measured the
+// overhead of exchange with them. Each member makes one share.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "operator/iterator.h"
+
+namespace volcano {
+
+class CountUp : public Iterator {
+ public:
+  CountUp(const Context& context, uint64_t count)
+      : context_(context),
+        next_(context.shareStart(count, context.member)),
+        end_(context.shareStart(count, context.member + 1)) {}
+
+  void open() override {}
+
+  Batch next() override {
+    throwIfCancelled();
+    using Integers = std::array<uint32_t, 4>;
+    const size_t count = std::min<uint64_t>(kBatchRecords, end_ - next_);
+    cluster_.release();
+    if (count == 0) return {};
+    cluster_ = context_.buffer.fixVirtual(count * sizeof(Integers));
+    for (size_t index = 0; index < count; ++index) {
+      const auto number = static_cast<uint32_t>(next_++);
+      const Integers integers{number, number + 1, number + 2, number + 3};
+      const uint64_t offset = cluster_.offset() + index * sizeof integers;
+      std::memcpy(context_.buffer.memory() + offset, integers.data(), sizeof integers);
+      records_[index] = makeRecord(offset, cluster_.frame(), sizeof integers);
+    }
+    return {std::span(records_).first(count), next_, count == kBatchRecords};
+  }
+
+  void close() override { cluster_.release(); }
+
+ private:
+  const Context& context_;
+  uint64_t next_;
+  uint64_t end_;
+  Pin cluster_;
+  std::array<Record, kBatchRecords> records_{};
+};
+
+}  // namespace volcano
