@@ -12,6 +12,10 @@ namespace {
 File openInPlace(const Value& output, const std::string& name) {
   if (output.has("descriptor")) {
     File file = File::duplicate(static_cast<int>(output.integer("descriptor", 0, INT_MAX)), name);
+    // Reopening the file, for direct or non-blocking writes, would grant what the caller has not.
+    if ((fcntl(file.descriptor(), F_GETFL) & O_ACCMODE) == O_RDONLY) {
+      throw systemError(EBADF, "write", name);
+    }
     // A write to a full pipe must not block, but the caller's descriptor must stay as it is.
     File own = S_ISFIFO(file.status().st_mode) ? file.reopen(O_WRONLY | O_NONBLOCK) : File();
     return own.isOpen() ? std::move(own) : std::move(file);

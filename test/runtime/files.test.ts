@@ -140,6 +140,12 @@ describe('outputs', () => {
     expectQuietSuccess(await sh(script));
     expect(read('out')).toBe(`old${sorted}end`);
   });
+
+  test('a descriptor that is open only for reading is not written through', async () => {
+    const { read, sh } = folder();
+    expectError(await sh('volcano sort in 1< out'), 'standard output');
+    expect(read('out')).toBe('old');
+  });
 });
 
 // Root may do anything, so it runs these as nobody, provided that nobody can run the command.
