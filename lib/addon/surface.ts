@@ -91,6 +91,8 @@ export interface Addon {
   }) => Segment;
   /** Undefined unless it can be read by position. `consume` moves a descriptor to its end. */
   inspectInput(target: FileTarget & { consume?: boolean }): InputFacts | undefined;
+  /** Whether a read would return at once. */
+  isReadable(target: FileTarget): boolean;
   acceptsPositionedWrites(target: FileTarget): boolean;
   /** The engine's end and the worker's. The caller closes both. */
   openChannel(): [number, number];

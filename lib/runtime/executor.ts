@@ -26,7 +26,8 @@ export interface Outcome extends JobResults {
   readonly budgetBytes: number;
 }
 
-type Planner = (resources: Resources) => PlannedJob | Promise<PlannedJob>;
+/** `signal` is aborted when the job has ended, and its plan is no longer wanted. */
+type Planner = (resources: Resources, signal: AbortSignal) => PlannedJob | Promise<PlannedJob>;
 
 interface Deferred<T> {
   readonly promise: Promise<T>;
@@ -66,12 +67,13 @@ export class Executor {
 
   /** Without a destination the records are dropped. */
   execute(node: LogicalNode, destination?: Destination, options?: RunOptions): Promise<Outcome> {
-    return this.run(async (resources) => {
+    return this.run(async (resources, signal) => {
       const output = destination && resolveOutput(destination, resources.settings);
       if (node.op === 'generate') return planGenerate(node, output, resources);
       const source = await resolveSource(
         node.op === 'read' ? node : node.input,
         resources.settings,
+        signal,
       );
       return planQuery(node, source, output, resources);
     }, options);
@@ -88,6 +90,7 @@ export class Executor {
     if (this.#isClosed) stop(closedError());
     this.#stoppers.add(stop);
 
+    const planning = new AbortController();
     const before = this.#idle;
     const { promise: ended, resolve: end } = deferred<void>();
     this.#idle = before.then(() => ended);
@@ -97,7 +100,7 @@ export class Executor {
       const resources = pool.canHaveWorkers
         ? this.#resources
         : { ...this.#resources, processes: 1 };
-      const planned = await Promise.race([stopped, planner(resources)]);
+      const planned = await Promise.race([stopped, planner(resources, planning.signal)]);
       stopped.catch((reason: Error) => pool.fail(reason));
       return await this.#runOn(pool, planned, onProgress);
     } catch (error) {
@@ -105,6 +108,7 @@ export class Executor {
     } finally {
       signal?.removeEventListener('abort', abort);
       this.#stoppers.delete(stop);
+      planning.abort(null);
       end();
     }
   }

@@ -27,6 +27,7 @@ interface Inspected extends StreamInput {
 const peekBytes = 2 * MiB;
 /** A shorter file is read as fast through the kernel's cache. */
 const leastDirectBytes = 32 * MiB;
+const longestPauseMilliseconds = 16;
 
 /** The path by which a worker reaches the file: `/dev/fd/5` means something else there. */
 function sharedPath(path: string, status: Stats): string | undefined {
@@ -66,11 +67,26 @@ function inspectPath(given: string): Inspected {
   return shared === undefined ? { name, path } : { name, path: shared, facts };
 }
 
+/** A read that waited would hold one of libuv's four threads, and nothing could cancel it. */
+async function untilReadable(name: string, descriptor: number, signal: AbortSignal): Promise<void> {
+  for (let pause = 1; ; pause = Math.min(2 * pause, longestPauseMilliseconds)) {
+    signal.throwIfAborted();
+    if (addon().isReadable({ name, descriptor })) return;
+    await new Promise((resolve) => setTimeout(resolve, pause));
+  }
+}
+
 /** Reads up to `limit` bytes. If that was all, the result needs no descriptor. */
-async function peek(name: string, descriptor: number, limit: number): Promise<StreamInput> {
+async function peek(
+  name: string,
+  descriptor: number,
+  limit: number,
+  signal: AbortSignal,
+): Promise<StreamInput> {
   const head = Buffer.allocUnsafeSlow(limit);
   let filled = 0;
   while (filled < limit) {
+    await untilReadable(name, descriptor, signal);
     const count = await new Promise<number | undefined>((resolve) => {
       // The scan will meet any error again, and either waits it out or reports it.
       read(descriptor, head, filled, limit - filled, null, (error, bytes) =>
@@ -84,7 +100,11 @@ async function peek(name: string, descriptor: number, limit: number): Promise<St
   return { name, descriptor, head: head.subarray(0, filled) };
 }
 
-async function streamsOf(inspected: readonly Inspected[], format: Read['format']): Promise<Source> {
+async function streamsOf(
+  inspected: readonly Inspected[],
+  format: Read['format'],
+  signal: AbortSignal,
+): Promise<Source> {
   const inputs: StreamInput[] = [];
   let bytes: number | undefined = 0;
   let unpeeked = peekBytes;
@@ -93,7 +113,7 @@ async function streamsOf(inspected: readonly Inspected[], format: Read['format']
       inputs.push(input);
       if (bytes !== undefined) bytes += facts.end - facts.start;
     } else if (bytes !== undefined && input.descriptor !== undefined) {
-      const peeked = await peek(input.name, input.descriptor, unpeeked);
+      const peeked = await peek(input.name, input.descriptor, unpeeked, signal);
       inputs.push(peeked);
       const length = peeked.head?.length ?? 0;
       unpeeked -= length;
@@ -106,7 +126,11 @@ async function streamsOf(inspected: readonly Inspected[], format: Read['format']
   return { kind: 'streams', format, inputs, bytes };
 }
 
-export async function resolveSource({ paths, format }: Read, settings: Settings): Promise<Source> {
+export async function resolveSource(
+  { paths, format }: Read,
+  settings: Settings,
+  signal: AbortSignal,
+): Promise<Source> {
   // Standard input has nothing left the second time.
   const inspected = paths
     .filter((path, index) => path !== '-' || paths.indexOf('-') === index)
@@ -114,7 +138,7 @@ export async function resolveSource({ paths, format }: Read, settings: Settings)
   const inputs: FileInput[] = [];
   let bytes = 0;
   for (const { name, path, descriptor, facts } of inspected) {
-    if (!facts) return streamsOf(inspected, format);
+    if (!facts) return streamsOf(inspected, format, signal);
     const { cold, ...range } = facts;
     const size = range.end - range.start;
     const direct = cold && size >= leastDirectBytes && settings.directIo === 'on';

@@ -1,6 +1,7 @@
 // The addon's functions. lib/addon/surface.ts describes them.
 #include <fcntl.h>
 #include <napi.h>
+#include <poll.h>
 #include <unistd.h>
 
 #include <climits>
@@ -30,6 +31,10 @@ Value inspectInput(const Value& target) {
   if (target.flag("consume")) file.seek(0, SEEK_END);
   return Value::Fields{
       {"start", start}, {"end", facts.bytes}, {"version", versionOf(file)}, {"cold", facts.cold}};
+}
+
+Value isReadable(const Value& target) {
+  return openTarget(target, O_RDONLY | O_NONBLOCK).ready(POLLIN, 0);
 }
 
 Value inspectOutput(const Value& target) {
@@ -92,6 +97,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("constants", toJavaScript(env, constants()));
   exports.Set("Segment", SegmentHandle::define(env));
   exports.Set("inspectInput", Napi::Function::New<plainFunction<inspectInput>>(env));
+  exports.Set("isReadable", Napi::Function::New<plainFunction<isReadable>>(env));
   exports.Set("acceptsPositionedWrites", Napi::Function::New<plainFunction<inspectOutput>>(env));
   exports.Set("openChannel", Napi::Function::New<plainFunction<createChannel>>(env));
   exports.Set("serve", Napi::Function::New<serve>(env));

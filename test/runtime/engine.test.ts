@@ -158,6 +158,7 @@ test('an idle engine keeps no program alive, and its workers go with it', async 
 
 test.each([
   ['a FIFO', 'fifo'],
+  ['standard input', '-'],
 ])('five jobs that wait for %s do not delay a read by their host', async (_, input) => {
   const { file } = await prepare();
   const { ended } = program(
