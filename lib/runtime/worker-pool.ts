@@ -77,7 +77,8 @@ export class WorkerPool {
     for (const { child, channel } of workers) {
       closeSync(channel);
       child.ref();
-      child.kill('SIGKILL');
+      // Node would signal a child that failed to start as process 0: the caller's whole group.
+      if (child.pid !== undefined) child.kill('SIGKILL');
     }
     this.#segment.close();
     await Promise.all(workers.map(({ ended }) => ended));

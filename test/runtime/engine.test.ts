@@ -188,3 +188,27 @@ test('a program may exit under a running job', async () => {
   expectQuietSuccess(await ended);
   expect(readdirSync(file())).toEqual(['fifo', 'in']);
 });
+
+test('a worker that cannot start for want of descriptors is an error, and kills nobody', async () => {
+  const file = scratch();
+  writeFileSync(file('in'), 'b\na\n');
+  // Each job has one descriptor more than the last, so every step of the start-up fails once.
+  const { ended } = program(
+    `import { closeSync, openSync } from 'node:fs';
+     import { execFileSync } from 'node:child_process';
+     const engine = await Engine.open({ parallel: 5 });
+     execFileSync('prlimit', ['--nofile=64', '--pid=' + process.pid]);
+     const held = [];
+     try {
+       for (;;) held.push(openSync('in'));
+     } catch {}
+     for (let done = false; !done; closeSync(held.pop())) {
+       done = await engine.write(lines('in').sort(), 'out').catch(({ code }) => console.log(code));
+     }`,
+    { cwd: file(), detached: true },
+  );
+  const { status, stdout } = await ended;
+  expect(status).toBe(0);
+  expect(stdout.toString()).toContain('WORKER_DIED');
+  expect(readFileSync(file('out'), 'utf8')).toBe('a\nb\n');
+});
