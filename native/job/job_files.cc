@@ -16,6 +16,8 @@ File openInPlace(const Value& output, const std::string& name) {
     if ((fcntl(file.descriptor(), F_GETFL) & O_ACCMODE) == O_RDONLY) {
       throw systemError(EBADF, "write", name);
     }
+    // A number that the caller never opened may be one of Node's epolls, which is never writable.
+    if ((file.status().st_mode & S_IFMT) == 0) throw systemError(EBADF, "write", name);
     // A write to a full pipe must not block, but the caller's descriptor must stay as it is.
     File own = S_ISFIFO(file.status().st_mode) ? file.reopen(O_WRONLY | O_NONBLOCK) : File();
     return own.isOpen() ? std::move(own) : std::move(file);

@@ -141,6 +141,11 @@ describe('outputs', () => {
     expect(read('out')).toBe(`old${sorted}end`);
   });
 
+  test("a descriptor of Node's own is refused, not waited for", async () => {
+    // The first that Node opens is its event loop's.
+    expectError(await folder().sh('volcano sort in -o /dev/fd/3 3>&-'), '/dev/fd/3');
+  });
+
   test('a descriptor that is open only for reading is not written through', async () => {
     const { read, sh } = folder();
     expectError(await sh('volcano sort in 1< out'), 'standard output');
