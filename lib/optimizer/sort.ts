@@ -10,6 +10,7 @@ import { addon } from '../addon/load.js';
 import type { KeyField } from '../plan/keys.js';
 import type { RecordFormat } from '../plan/logical.js';
 import type { KeyLayout, Operator, SortRuns, Tuning } from '../plan/physical.js';
+import type { Settings } from '../plan/settings.js';
 import { clamp, KiB, type Resources, wholePages } from './resources.js';
 import { exchangeOf, type Source, scanBytes, spread } from './source.js';
 
@@ -34,13 +35,21 @@ function layoutOf(keys: readonly KeyField[], format: RecordFormat): KeyLayout {
 }
 
 /** What each process needs beside the sort, for the clusters that are on their way in or out. */
-function ioBytes(source: Source, key: KeyLayout, tuning: Tuning, processes: number): number {
+function ioBytes(
+  source: Source,
+  key: KeyLayout,
+  tuning: Tuning,
+  processes: number,
+  settings: Settings,
+): number {
   const { pageBytes, batchRecords } = addon().constants;
   const recordSize = source.format.kind === 'fixed' ? source.format.recordSize : 0;
   const clusterBytes = Math.max(tuning.clusterBytes, recordSize) + 3 * pageBytes;
-  const clusters = tuning.writeBehind + 1 + (key.kind === 'attached' ? 2 : 0);
+  const spillBytes = settings.spillClusterSize === 'auto' ? 0 : settings.spillClusterSize;
+  const writing = Math.max((tuning.writeBehind + 1) * clusterBytes, 2 * spillBytes);
+  const keying = key.kind === 'attached' ? 2 * clusterBytes : 0;
   const packets = processes * (batchRecords * 16 + 2 * pageBytes);
-  return scanBytes(source, clusterBytes, tuning.readAhead) + clusters * clusterBytes + packets;
+  return scanBytes(source, clusterBytes, settings) + writing + keying + packets;
 }
 
 export function planSort(
@@ -54,7 +63,7 @@ export function planSort(
   const { format } = source;
   const key = layoutOf(keys, format);
   const memoryBytes = Math.max(
-    budgetBytes - processes * ioBytes(source, key, tuning, processes),
+    budgetBytes - processes * ioBytes(source, key, tuning, processes, settings),
     Math.floor(budgetBytes / 4),
   );
 

@@ -58,9 +58,13 @@ export function spread(source: Source, processes: number, settings: Settings): O
 }
 
 /** The memory that a process's scan holds, given that of one cluster. */
-export function scanBytes(source: Source, clusterBytes: number, readAhead: number): number {
+export function scanBytes(
+  source: Source,
+  clusterBytes: number,
+  { readAhead, flowSlack }: Settings,
+): number {
   const needs = source.groups.map((group) => {
-    if (group.kind === 'streams') return 5 * clusterBytes;
+    if (group.kind === 'streams') return (1 + Math.max(flowSlack, 1)) * clusterBytes;
     if (group.kind === 'files') {
       return clusterBytes * (group.inputs.some(({ direct }) => direct) ? 1 + readAhead : 1);
     }

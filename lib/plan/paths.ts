@@ -1,12 +1,16 @@
 import { isAbsolute } from 'node:path';
-import { invalidArgument } from '../addon/error.js';
+import { fromSystem, invalidArgument } from '../addon/error.js';
 
 /** Unlike `path.resolve`, leaves `link/..` and a final slash for the kernel to judge. */
 export function absolute(path: string): string {
   if (path === '' || path.includes('\0')) {
     throw invalidArgument(`${JSON.stringify(path)} is not a file name`);
   }
-  return isAbsolute(path) ? path : `${process.cwd()}/${path}`;
+  try {
+    return isAbsolute(path) ? path : `${process.cwd()}/${path}`;
+  } catch (error) {
+    throw fromSystem(error, 'find', `${path} from the working folder`);
+  }
 }
 
 /** The descriptor of this process that a path stands for, as `/dev/stdout` does. */

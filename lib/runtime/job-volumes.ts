@@ -1,11 +1,17 @@
 // The formatted devices of one job, each opened once however many paths name it.
-import { invalidArgument, VolcanoError } from '../addon/error.js';
+import { invalidArgument } from '../addon/error.js';
 import type { JobVolume } from '../plan/physical.js';
 import { identityOf, type OpenVolume, openVolume } from '../storage/volume.js';
 
 export class JobVolumes {
   readonly #volumes = new Map<string, OpenVolume>();
-  #isClosed = false;
+  readonly #released: AbortSignal;
+
+  /** Planning may still be opening a device when the job is stopped and `released` aborts. */
+  constructor(released: AbortSignal) {
+    this.#released = released;
+    released.addEventListener('abort', () => this.#close());
+  }
 
   /** All that will be written are opened before any that are only read. */
   async open(paths: readonly string[], writable: boolean): Promise<OpenVolume[]> {
@@ -14,10 +20,8 @@ export class JobVolumes {
       const identity = identityOf(path);
       const volume = this.#volumes.get(identity) ?? (await openVolume(path, writable));
       this.#volumes.set(identity, volume);
-      if (this.#isClosed) {
-        this.close();
-        throw new VolcanoError('ABORTED', 'the job was aborted');
-      }
+      if (this.#released.aborted) this.#close();
+      this.#released.throwIfAborted();
       if (volumes.includes(volume)) throw invalidArgument(`the device ${path} is named twice`);
       volumes.push(volume);
     }
@@ -38,8 +42,7 @@ export class JobVolumes {
     });
   }
 
-  close(): void {
-    this.#isClosed = true;
+  #close(): void {
     for (const { native } of this.#volumes.values()) native.close();
   }
 }

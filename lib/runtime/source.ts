@@ -41,6 +41,7 @@ export async function resolveSource(
   read: Read,
   settings: Settings,
   volumes: JobVolumes,
+  signal: AbortSignal,
 ): Promise<Source> {
   // Standard input has nothing left the second time.
   const paths = read.paths.filter((path, at) => path !== '-' || read.paths.indexOf('-') === at);
@@ -51,7 +52,7 @@ export async function resolveSource(
     const next = paths.findIndex((path, index) => index >= at && isStoredPath(path));
     if (next !== at) {
       const plain = paths.slice(at, next < 0 ? undefined : next);
-      groups.push(await resolveInputs(plain, settings));
+      groups.push(await resolveInputs(plain, settings, signal));
       at += plain.length;
       continue;
     }

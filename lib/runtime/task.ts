@@ -35,7 +35,8 @@ function isDevice(path: string): boolean {
 export class PlanTask implements Task {
   readonly #node: LogicalNode;
   readonly #destination: Destination | undefined;
-  readonly #volumes = new JobVolumes();
+  readonly #released = new AbortController();
+  readonly #volumes = new JobVolumes(this.#released.signal);
   #source: Source | undefined;
   #stored: { readonly name: string; readonly volumes: OpenVolume[] } | undefined;
 
@@ -57,6 +58,7 @@ export class PlanTask implements Task {
         node.op === 'read' ? node : node.input,
         resources.settings,
         this.#volumes,
+        this.#released.signal,
       );
       if (source.format.kind === 'variable' && sink?.kind === 'file') {
         throw invalidArgument(
@@ -90,7 +92,7 @@ export class PlanTask implements Task {
   }
 
   release(): void {
-    this.#volumes.close();
+    this.#released.abort(null);
   }
 
   async #resolveSink({ settings }: Resources): Promise<Sink | undefined> {
