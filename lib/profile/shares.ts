@@ -17,6 +17,9 @@ function boundOf(wait: number): Bound | undefined {
   return category && bounds[category];
 }
 
+/** These are also held during I/O, which is not their cost. */
+export const locksHeldOverIo: readonly string[] = ['descriptor', 'deviceMap'];
+
 type Times = Record<Bound, number>;
 
 function noTimes(): Times {
@@ -38,7 +41,15 @@ export function sharesOf(recording: Recording): Verdict['shares'] {
       (thread.end || nanoseconds) - thread.start - sum(waits, (row) => row.waitNanoseconds),
       0,
     );
-    return times;
+    // Nobody else can have a lock meanwhile, so its holds bound the job as much as its waits do.
+    const holds = waits.filter(
+      ({ wait }) => !locksHeldOverIo.includes(addon().constants.waits[wait]?.name ?? ''),
+    );
+    const held = Math.min(
+      sum(holds, (row) => row.holdNanoseconds),
+      times.processor,
+    );
+    return { ...times, processor: times.processor - held, locks: times.locks + held };
   };
 
   const total = noTimes();

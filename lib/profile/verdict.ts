@@ -1,7 +1,8 @@
 // What bounded a job, and what to try.
 import { formatBytes, formatPercent } from './format.js';
+import { locksHeldOverIo } from './shares.js';
 import { largest } from './sums.js';
-import type { Bound, Profile, Verdict } from './types.js';
+import type { Bound, LockProfile, Profile, Verdict } from './types.js';
 
 type Facts = Omit<Profile, 'verdict'>;
 type Opinion = Pick<Verdict, 'finding' | 'advice'>;
@@ -24,12 +25,16 @@ function lockAdvice(name: string, { settings, processes, cores }: Facts): string
 }
 
 function onLocks(facts: Facts, share: string): Opinion {
-  const lock = facts.locks.find(({ category }) => category === 'lock');
+  const cost = ({ name, waitSeconds, holdSeconds }: LockProfile): number =>
+    waitSeconds + (locksHeldOverIo.includes(name) ? 0 : holdSeconds);
+  const [lock] = facts.locks
+    .filter(({ category }) => category === 'lock')
+    .sort((a, b) => cost(b) - cost(a));
   const name = lock?.name ?? '';
   const site = facts.blame.find((row) => row.lock === name)?.holder.site;
   return {
     finding:
-      `Waiting for locks took ${share} of the time, most of it for the ${name} lock` +
+      `Waiting for locks and holding them took ${share} of the time, most of it at the ${name} lock` +
       `${site ? `, held at ${site}` : ''}.${lock?.convoys ? ` It formed ${lock.convoys} convoys.` : ''}`,
     advice: lockAdvice(name, facts),
   };
