@@ -39,6 +39,12 @@
           'libraries': ['-lz'],
         },
         {
+          'target_name': 'power_cut',
+          'type': 'shared_library',
+          'product_prefix': '',
+          'sources': ['test/native/power_cut.cc'],
+        },
+        {
           'target_name': 'faults',
           'type': 'shared_library',
           'product_prefix': '',
