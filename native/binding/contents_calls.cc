@@ -63,7 +63,7 @@ Napi::Value extents(Volume& volume, const Info& info) {
 
 Napi::Value freeSpace(Volume& volume, const Info& info) {
   Value::List list;
-  for (const Range& range : volume.contents().free.ranges()) {
+  for (const Range& range : volume.spaceForJob()) {
     list.emplace_back(Value::Fields{{"start", range.start}, {"bytes", range.bytes}});
   }
   return toJavaScript(info.Env(), list);

@@ -211,3 +211,10 @@ test('a part of a partitioned file is not taken for the whole', async () => {
   succeed(['rm', `vol:${a},${b}:f`]);
   expect(text(['ls', a])).toBe('');
 });
+
+test('a pipe fills one device after another', async () => {
+  const devices = await devicesIn(scratch(), 3, '1M');
+  const input = randomBytes(5, 2_500_000);
+  succeed(['cp', '-', `vol:${devices}:f`, ...fixed100], { input });
+  expectBytes(succeed(['cp', `vol:${devices}:f`, '-']).stdout, input);
+});

@@ -72,6 +72,21 @@ Entry& Volume::entry(uint64_t id, std::optional<EntryKind> kind) {
   throw Error(ErrorCode::kNotFound, "this file or index is no longer on " + name());
 }
 
+std::vector<Range> Volume::spaceForJob() const {
+  std::vector<Range> ranges = contents_.free.ranges();
+  // The table gains an entry, extents in each range, and more where clusters differ in size.
+  const uint64_t tableBytes = stored_.bytes.size() + 2 * sizeof(StoredExtent) * ranges.size() +
+                              contents_.free.bytes() / 2048;
+  // A commit needs room for its table and for the next.
+  uint64_t kept = 2 * roundUp(tableBytes + tableBytes / 32) + 3 * kPageBytes;
+  while (!ranges.empty() && ranges.back().bytes <= kept) {
+    kept -= ranges.back().bytes;
+    ranges.pop_back();
+  }
+  if (!ranges.empty()) ranges.back().bytes -= kept;
+  return ranges;
+}
+
 void Volume::add(Entry entry) {
   require(writable_, "only a writer changes a device");
   for (const StoredExtent& extent : entry.clusters.extents()) {

@@ -43,6 +43,8 @@ class Volume {
 
   // The rest needs a writer. After an exception, only `rollBack` may follow.
 
+  // The free space that a job may fill, which leaves enough to commit what it wrote.
+  std::vector<Range> spaceForJob() const;
   // Its extents, if any, were written into this transaction's free space and with its stamp.
   void add(Entry entry);
   void remove(uint64_t id);
