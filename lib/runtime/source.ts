@@ -5,7 +5,7 @@ import type { Read, RecordFormat } from '../plan/logical.js';
 import { isStoredPath, parseStoredPath } from '../plan/paths.js';
 import type { Settings } from '../plan/settings.js';
 import { formatOf } from '../storage/entries.js';
-import { findFile, type Part } from '../storage/partitioned.js';
+import { findFile, isUnterminated, type Part } from '../storage/partitioned.js';
 import { resolveInputs } from './inputs.js';
 import type { JobVolumes } from './job-volumes.js';
 
@@ -62,7 +62,7 @@ export async function resolveSource(
     checkFormat(text, formatOf(entry, attributes), format);
     if (columns.length === 0) columns = attributes.columns;
     const group = storedGroup(parts, volumes);
-    endsUnterminated = paths.length === 1 && attributes.unterminatedAt === group.bytes;
+    endsUnterminated = paths.length === 1 && isUnterminated(parts);
     groups.push(group);
   }
   const sizes = groups

@@ -81,11 +81,9 @@ export class PlanTask implements Task {
       this.#source?.groups[0]?.kind === 'stored'
         ? this.#source.endsUnterminated
         : progress.readBytes < progress.writtenBytes + records;
-    const attributes = {
-      columns: this.#source?.columns ?? [],
-      unterminatedAt: isCopy && lacksNewline ? progress.writtenBytes : undefined,
-    };
-    await replaceFile(volumes, { name, format, clusterBytes, attributes, extents });
+    const columns = this.#source?.columns ?? [];
+    const endsUnterminated = isCopy && lacksNewline;
+    await replaceFile(volumes, { name, format, clusterBytes, columns, endsUnterminated, extents });
   }
 
   release(): void {

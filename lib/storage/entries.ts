@@ -12,8 +12,8 @@ export interface FileAttributes {
   /** From 0. */
   readonly part: number;
   readonly parts: number;
-  /** It was copied from a file whose last line had no newline, and then held this many bytes. */
-  readonly unterminatedAt?: number;
+  /** The stamp of the transaction that copied it from a file whose last line had no newline. */
+  readonly unterminatedIn?: number;
 }
 
 export interface IndexAttributes {

@@ -67,6 +67,15 @@ export function findFile(volumes: readonly OpenVolume[], name: string): Part[] {
   );
 }
 
+/** Whether it is a copy of lines without a final newline, and nothing has changed it since. */
+export function isUnterminated(parts: readonly Part[]): boolean {
+  return parts.every(
+    ({ volume, entry, attributes: { unterminatedIn } }) =>
+      unterminatedIn !== undefined &&
+      volume.native.extents(entry.id).every(({ stamp }) => stamp === unterminatedIn),
+  );
+}
+
 /** Throws now what `replaceFile` would refuse once the work is done. */
 export function checkReplaceable(volumes: readonly OpenVolume[], name: string): void {
   versionsOf(volumes, name);
@@ -76,16 +85,24 @@ export interface NewFile {
   readonly name: string;
   readonly format: RecordFormat;
   readonly clusterBytes: number;
-  readonly attributes: Omit<FileAttributes, 'format' | 'part' | 'parts'>;
+  readonly columns: FileAttributes['columns'];
+  readonly endsUnterminated: boolean;
   /** Written in the transactions that are under way. */
   readonly extents: readonly WrittenExtent[];
 }
 
 export async function replaceFile(volumes: readonly OpenVolume[], file: NewFile): Promise<void> {
-  const { name, format, clusterBytes } = file;
+  const { name, format, clusterBytes, columns } = file;
   let id: number | undefined;
   for (const [part, { native }] of volumes.entries()) {
-    const attributes = { format: format.kind, ...file.attributes, part, parts: volumes.length };
+    const unterminatedIn = file.endsUnterminated ? native.describe().stamp : undefined;
+    const attributes = {
+      format: format.kind,
+      columns,
+      part,
+      parts: volumes.length,
+      unterminatedIn,
+    };
     id = native.add({
       id,
       kind: 'file',

@@ -218,3 +218,13 @@ test('a pipe fills one device after another', async () => {
   succeed(['cp', '-', `vol:${devices}:f`, ...fixed100], { input });
   expectBytes(succeed(['cp', `vol:${devices}:f`, '-']).stdout, input);
 });
+
+test('an empty line that is appended to a copy without a final newline is not lost', async () => {
+  const [path] = await devicesIn(scratch(), 1);
+  succeed(['cp', '-', `vol:${path}:f`], { input: 'a\nb' });
+  await withDevice(path, (device) => {
+    device.openFile('f').append('');
+    return device.commit();
+  });
+  expect(text(['cp', `vol:${path}:f`, '-'])).toBe('a\nb\n\n');
+});
