@@ -28,6 +28,7 @@ import {
   succeed,
   withDevice,
 } from '../support/devices.js';
+import { stoppedAt } from '../support/power-cut.js';
 import { randomBytes } from '../support/random.js';
 import { scratch } from '../support/scratch.js';
 
@@ -220,3 +221,20 @@ test.each([0, 3000])(
     await expectNoLeak(path);
   },
 );
+
+test('a reader that is overtaken by commits while it opens reports no damage', async () => {
+  const path = await formatted(memoryScratch()('device'));
+  // It has read the superblocks, and not yet the table of contents that they name.
+  const resume = await stoppedAt(2, path, ['ls', path]);
+  await withDevice(path, async (device) => {
+    for (const name of ['first', 'second']) {
+      device.createFile(name).append('x');
+      await device.commit();
+    }
+  });
+  expect(await resume()).toEqual({
+    status: 0,
+    stdout: expect.stringContaining('second'),
+    stderr: '',
+  });
+});

@@ -30,7 +30,7 @@ Volume::Volume(BufferManager& buffer, uint32_t deviceId, File file, bool writabl
                  "another program has written over it, so the device is read-only; copy its files "
                  "off, and format it again");
   }
-  stored_ = StoredContents::read(buffer, *device_, superblocks_.newest);
+  readTable();
   contents_ = Contents::decode(stored_.bytes, superblocks_.newest.deviceBytes, name());
   for (const Range& link : stored_.clusters) {
     if (!contents_.free.remove(link)) throw damage(name(), "the table of contents", "it overlaps");
@@ -43,6 +43,20 @@ Volume::Volume(BufferManager& buffer, uint32_t deviceId, File file, bool writabl
   superblocks_.damage.clear();
   buffer.mount(device_);
   beginTransaction();
+}
+
+void Volume::readTable() {
+  for (;;) {
+    try {
+      stored_ = StoredContents::read(buffer_, *device_, superblocks_.newest);
+      return;
+    } catch (const Error&) {
+      // Since the superblocks were read, a writer may have replaced the table and used its space.
+      const uint64_t generation = superblocks_.newest.generation;
+      superblocks_ = readSuperblocks(buffer_, *device_);
+      if (superblocks_.newest.generation == generation) throw;
+    }
+  }
 }
 
 void Volume::initialize(BufferManager& buffer, Device& device, uint64_t bytes) {

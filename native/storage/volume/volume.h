@@ -57,6 +57,7 @@ class Volume {
   void rollBack();
 
  private:
+  void readTable();
   void beginTransaction();
   void returnSpares();
   Error full(uint64_t bytes) const;
