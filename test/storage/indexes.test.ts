@@ -9,6 +9,7 @@ import {
   memoryScratch,
   withDevice,
 } from '../support/devices.js';
+import { scratch } from '../support/scratch.js';
 
 // Few letters, so that keys share prefixes; the long stems make separators long and trees high.
 const stem = fc.constantFrom(0, 0, 0, 250, 254, 900, 900, 900, 5000);
@@ -221,4 +222,19 @@ test('keys larger than the cache are stored, and leave the tree low', async () =
   };
   await withDevice(path, work, { cache: '64K' });
   await expectNoLeak(path);
+});
+
+test('leaves are not merged into one with more slots than a cluster may have', async () => {
+  const path = await formatted(scratch()('device'), '140M');
+  const entries = 2 ** 22 + 3;
+  const entry = [Buffer.alloc(0), Buffer.alloc(0)] as const;
+  const work = (device: Device) => {
+    const index = device.createIndex('i', { key: 'bytes', payload: 'bytes', leafSize: '32M' });
+    index.load(new Array(entries - 1).fill(entry));
+    index.insert(Buffer.of(1), Buffer.of());
+    index.delete(Buffer.of(1));
+    return device.commit();
+  };
+  await withDevice(path, work, { cache: '128M' });
+  await expectClean(path);
 });

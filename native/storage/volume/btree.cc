@@ -192,6 +192,7 @@ std::optional<uint32_t> BTree::mergeWithSibling(TreeStep parent) {
     // Some room is left, or the next insertion would split them again.
     const uint64_t bytes = store_.read(left).usedBytes() + store_.read(right.child()).usedBytes();
     if (bytes + right.key.size() > nominalBytes(level) / 4 * 3) continue;
+    if (store_.read(left).slots() + store_.read(right.child()).slots() > kMaxSlots) continue;
     std::vector<std::string> records = recordsOf(store_.read(right.child()));
     if (level > 0)
       records[0] = TreeEntry::forChild(right.key, TreeEntry::decode(records[0]).child());
