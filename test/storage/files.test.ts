@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Device } from '../../dist/index.js';
@@ -9,6 +10,7 @@ import {
   recordsIn,
   withDevice,
 } from '../support/devices.js';
+import { readContents } from '../support/format-reader.js';
 import { randomBytes } from '../support/random.js';
 
 const noise = randomBytes('records', 1 << 17);
@@ -164,20 +166,21 @@ test('a file that was rolled back, removed or closed says so', () =>
   }));
 
 test('a table of contents of many clusters is read back from scattered space', async () => {
-  const path = await formatted(memoryScratch()('device'), '2M');
+  const path = await formatted(memoryScratch()('device'), '640K');
   const nameOf = (at: number) => String(at).padEnd(200, '.');
   await withDevice(path, async (device) => {
-    for (let at = 0; at < 400; at++) device.createFile(nameOf(at)).append(String(at));
+    for (let at = 0; at < 120; at++) device.createFile(nameOf(at)).append(String(at));
     await device.commit();
-    for (let at = 0; at < 400; at += 2) device.remove(nameOf(at));
+    for (let at = 0; at < 120; at += 2) device.remove(nameOf(at));
     await device.commit();
     // The table now outgrows the largest free range.
-    for (let at = 400; at < 1200; at++) device.createFile(nameOf(at));
+    for (let at = 120; at < 400; at++) device.createFile(nameOf(at));
     await device.commit();
   });
+  expect(readContents(readFileSync(path)).table.length).toBeGreaterThan(1);
   await withDevice(path, (device) => {
-    expect(device.list()).toHaveLength(1000);
-    expect(recordsIn(device, nameOf(399)).map(String)).toEqual(['399']);
+    expect(device.list()).toHaveLength(340);
+    expect(recordsIn(device, nameOf(119)).map(String)).toEqual(['119']);
   });
   await expectNoLeak(path);
 });

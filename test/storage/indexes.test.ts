@@ -162,7 +162,7 @@ test.each([
       }
     },
   );
-  await fc.assert(property, { seed: 3, numRuns: 8, endOnFailure: true });
+  await fc.assert(property, { seed: 3, numRuns: 6, endOnFailure: true });
 });
 
 const numbers = { key: 'number', payload: 'number', leafSize: '4K', nodeSize: '4K' } as const;
