@@ -30,7 +30,7 @@ Volume::Volume(BufferManager& buffer, uint32_t deviceId, File file, bool writabl
                  "another program has written over it, so the device is read-only; copy its files "
                  "off, and format it again");
   }
-  stored_ = StoredContents::read(buffer, *device_, superblocks_.newest);
+  readTable();
   contents_ = Contents::decode(stored_.bytes, superblocks_.newest.deviceBytes, name());
   for (const Range& link : stored_.clusters) {
     if (!contents_.free.remove(link)) throw damage(name(), "the table of contents", "it overlaps");
@@ -43,6 +43,20 @@ Volume::Volume(BufferManager& buffer, uint32_t deviceId, File file, bool writabl
   superblocks_.damage.clear();
   buffer.mount(device_);
   beginTransaction();
+}
+
+void Volume::readTable() {
+  for (;;) {
+    try {
+      stored_ = StoredContents::read(buffer_, *device_, superblocks_.newest);
+      return;
+    } catch (const Error&) {
+      // Since the superblocks were read, a writer may have replaced the table and used its space.
+      const uint64_t generation = superblocks_.newest.generation;
+      superblocks_ = readSuperblocks(buffer_, *device_);
+      if (superblocks_.newest.generation == generation) throw;
+    }
+  }
 }
 
 void Volume::initialize(BufferManager& buffer, Device& device, uint64_t bytes) {
@@ -70,6 +84,21 @@ Entry& Volume::entry(uint64_t id, std::optional<EntryKind> kind) {
   if (found != contents_.entries.end() && (!kind || found->second.facts.kind == kind))
     return found->second;
   throw Error(ErrorCode::kNotFound, "this file or index is no longer on " + name());
+}
+
+std::vector<Range> Volume::spaceForJob() const {
+  std::vector<Range> ranges = contents_.free.ranges();
+  // The table gains an entry, extents in each range, and more where clusters differ in size.
+  const uint64_t tableBytes = stored_.bytes.size() + 2 * sizeof(StoredExtent) * ranges.size() +
+                              contents_.free.bytes() / 2048;
+  // A commit needs room for its table and for the next.
+  uint64_t kept = 2 * roundUp(tableBytes + tableBytes / 32) + 3 * kPageBytes;
+  while (!ranges.empty() && ranges.back().bytes <= kept) {
+    kept -= ranges.back().bytes;
+    ranges.pop_back();
+  }
+  if (!ranges.empty()) ranges.back().bytes -= kept;
+  return ranges;
 }
 
 void Volume::add(Entry entry) {
