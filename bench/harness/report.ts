@@ -3,6 +3,7 @@ import { availableParallelism, cpus, machine, release, totalmem } from 'node:os'
 import { formatTiming, type Timing } from './rounds.js';
 
 export const MIB = 2 ** 20;
+export const GB = 1e9;
 
 export interface Figure {
   work: string;

@@ -39,6 +39,13 @@ export async function alternate<const Contenders extends readonly Contender[]>(
   return timings as { [Index in keyof Contenders]: Timing };
 }
 
+/** The seconds that `work` takes in this process. */
+export async function timed(work: () => unknown): Promise<number> {
+  const startedMs = performance.now();
+  await work();
+  return (performance.now() - startedMs) / 1000;
+}
+
 /** The median, then the range: `1.52 s (1.48-1.61)`. */
 export function formatTiming({ median, min, max }: Timing): string {
   const inMs = median < 1;

@@ -1,6 +1,5 @@
 // The built product, reached as a user reaches it. Paths are relative to the root of the checkout.
 import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { type Command, capture } from './process.js';
 
 export interface Stats {
@@ -18,9 +17,4 @@ export function parseStats(stderr: string): Stats {
     spilledBytes: Number(capture(stderr, /^\s*spilled:\s+(\d+) bytes/m)),
     budgetBytes: Number(capture(stderr, /^\s*budget:\s+(\d+) bytes/m)),
   };
-}
-
-/** The caller declares the part that it uses, so that the benchmarks compile without dist/. */
-export function loadLibrary<Library>(): Promise<Library> {
-  return import(pathToFileURL(resolve('dist/index.js')).href);
 }

@@ -49,8 +49,8 @@ export async function withFolder<Result>(
  * Leaves no output, an idle disk and a cached input. On a file system mounted with `discard`,
  * freeing a large file keeps the disk busy long enough to disturb the next run.
  */
-export async function settle(input: string, output: string): Promise<void> {
-  await rm(output, { force: true });
+export async function settle(input: string, output?: string): Promise<void> {
+  if (output !== undefined) await rm(output, { force: true });
   await run(['sync']);
   for await (const _chunk of readChunks(input, 4 << 20));
 }

@@ -8,7 +8,7 @@ import { MIB } from '../harness/report.js';
 import type { Contender } from '../harness/rounds.js';
 import { parseStats, type Stats, volcano } from '../harness/volcano.js';
 import { settle } from '../harness/workspace.js';
-import { type Dataset, RECORD_BYTES } from './records.js';
+import { type Dataset, FORMAT_FLAGS, RECORD_BYTES } from './records.js';
 import { crossCheck, validateCopy, validateSort } from './validate.js';
 
 export interface Budget {
@@ -19,6 +19,13 @@ export interface Budget {
   spills: boolean;
   /** Whether it was scaled down, and so may lie below the engine's minimum. */
   scaled: boolean;
+}
+
+/** Where a sort reads, writes and spills; by default in the input's folder. */
+export interface Places {
+  from?: string;
+  to?: string;
+  spill?: string;
 }
 
 export const IN_MEMORY: Budget = { size: '2G', bytes: 2048 * MIB, spills: false, scaled: false };
@@ -41,7 +48,7 @@ export function volcanoSort(input: Dataset, budget: Budget): Contender {
     name: `Volcano -S${budget.size}, ${input.name}`,
     measure: async () => {
       await settle(input.path, outputOf(input));
-      const { seconds, stderr } = await run(sortCommand(input, budget));
+      const { seconds, stderr } = await run([...sortCommand(input, budget), '--stats']);
       await checkVolcano(input, budget, parseStats(stderr));
       return seconds;
     },
@@ -64,7 +71,10 @@ export function crossChecked(contender: Contender, input: Dataset): Contender {
 
 export async function volcanoFootprint(input: Dataset, budget: Budget): Promise<Footprint & Stats> {
   await settle(input.path, outputOf(input));
-  const { peakBytes, processes, stderr } = await runSampled(sortCommand(input, budget));
+  const { peakBytes, processes, stderr } = await runSampled([
+    ...sortCommand(input, budget),
+    '--stats',
+  ]);
   const stats = parseStats(stderr);
   await checkVolcano(input, budget, stats);
   return { peakBytes, processes, ...stats };
@@ -103,16 +113,24 @@ export function chdbSort(input: Dataset, budget: Budget): Contender {
   };
 }
 
-function sortCommand(input: Dataset, budget: Budget): Command {
+export function sortCommand(
+  input: Dataset,
+  budget: Budget,
+  { from = input.path, to = outputOf(input), spill = dirname(input.path) }: Places = {},
+): Command {
   return volcano(
     'sort',
-    ...['--format', 'fixed', '--record-size', String(RECORD_BYTES), '--by', `0:${input.keyBytes}`],
-    ...[`-S${budget.size}`, '-T', dirname(input.path), '--stats'],
-    ...[input.path, '-o', outputOf(input)],
+    ...[...FORMAT_FLAGS, '--by', `0:${input.keyBytes}`, `-S${budget.size}`],
+    ...['-T', spill, from, '-o', to],
   );
 }
 
-async function checkVolcano(input: Dataset, budget: Budget, stats: Stats): Promise<void> {
+export async function checkVolcano(
+  input: Dataset,
+  budget: Budget,
+  stats: Stats,
+  output: string = outputOf(input),
+): Promise<void> {
   const name = `Volcano -S${budget.size}`;
   if (stats.budgetBytes > budget.bytes && !budget.scaled) {
     throw new Error(`${name} took a budget of ${stats.budgetBytes} bytes`);
@@ -120,7 +138,7 @@ async function checkVolcano(input: Dataset, budget: Budget, stats: Stats): Promi
   // A scaled budget is rounded up, or raised to the engine's minimum, and may then hold the input.
   const mayFit = budget.scaled && input.records * RECORD_BYTES <= stats.budgetBytes;
   if (!mayFit) expectSpill(`${name} on ${input.name}`, budget.spills, stats.spilledBytes);
-  await validateSort(name, input, outputOf(input));
+  await validateSort(name, input, output);
 }
 
 function expectSpill(name: string, spills: boolean, spilledBytes: number): void {

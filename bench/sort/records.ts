@@ -3,6 +3,12 @@ import { readChunks } from '../harness/workspace.js';
 
 export const RECORD_BYTES = 100;
 export const KEY_BYTES = 10;
+export const FORMAT_FLAGS: readonly string[] = [
+  '--format',
+  'fixed',
+  '--record-size',
+  String(RECORD_BYTES),
+];
 
 /** Few enough that the sum of a chunk's CRCs is exact in a number. */
 const CHUNK_RECORDS = 40_000;

@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import { type Command, run } from '../harness/process.js';
-import { against, type Figure, MIB, speedAtLeast, timeAtMost } from '../harness/report.js';
+import { against, type Figure, GB, MIB, speedAtLeast, timeAtMost } from '../harness/report.js';
 import { alternate, type Contender } from '../harness/rounds.js';
 import type { Row, RowContext } from '../harness/suite.js';
 import { volcano } from '../harness/volcano.js';
@@ -21,7 +21,6 @@ import { generate, reshape, SHAPES } from './data.js';
 import { type Dataset, RECORD_BYTES } from './records.js';
 import { measureScaling } from './scaling.js';
 
-const GB = 1e9;
 const LARGE_ROUNDS = 3;
 /** A launch is short and its time is noisy. */
 const STARTUP_ROUNDS = 31;

@@ -1,32 +1,19 @@
 // Two processes against one, through the library, with start-up and the disk left out.
+
+import { type Engine, loadLibrary } from '../harness/library.js';
 import { type Figure, speedAtLeast } from '../harness/report.js';
-import { alternate, type Contender } from '../harness/rounds.js';
-import { loadLibrary } from '../harness/volcano.js';
+import { alternate, type Contender, timed } from '../harness/rounds.js';
 import { settle } from '../harness/workspace.js';
 import { IN_MEMORY, outputOf } from './contenders.js';
 import { type Dataset, RECORD_BYTES } from './records.js';
 import { validateSort } from './validate.js';
-
-interface Plan {
-  sort(keys: { offset: number; length: number }[]): Plan;
-}
-
-interface Engine {
-  write(plan: Plan, path: string): Promise<unknown>;
-  close(): Promise<void>;
-}
-
-interface Library {
-  Engine: { open(options: { memory: string; parallel: number }): Promise<Engine> };
-  fixed(path: string, options: { recordSize: number }): Plan;
-}
 
 export async function measureScaling(
   input: Dataset,
   limit: number,
   rounds: number | undefined,
 ): Promise<Figure> {
-  const library = await loadLibrary<Library>();
+  const library = await loadLibrary();
   const plan = library
     .fixed(input.path, { recordSize: RECORD_BYTES })
     .sort([{ offset: 0, length: input.keyBytes }]);
@@ -44,9 +31,7 @@ export async function measureScaling(
       name,
       measure: async () => {
         await settle(input.path, output);
-        const startedMs = performance.now();
-        await engine.write(plan, '/dev/null');
-        return (performance.now() - startedMs) / 1000;
+        return timed(() => engine.write(plan, '/dev/null'));
       },
     };
   };
