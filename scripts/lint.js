@@ -1,8 +1,11 @@
 // Runs Biome, clang-format and clang-tidy on all code. With --write it formats instead.
 //
+// clang-tidy takes each folder of native/ as one unit, which spares it the system headers of every
+// file. Its static analyzer is too slow for that, and runs on the files that are named.
+//
 //   node scripts/lint.js [--write] [FILE.cc]...
 import { execFile, execFileSync, spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
 
@@ -16,6 +19,7 @@ const compilerFlags = [
   '-Wall',
   '-Wextra',
   '-Inative',
+  '-I.',
   '-DNAPI_CPP_EXCEPTIONS',
   '-isystemnode_modules/node-addon-api',
   `-isystem${join(dirname(dirname(process.execPath)), 'include/node')}`,
@@ -34,7 +38,13 @@ function run(command, args) {
 /** @param {string[]} queue shared by the callers, which run side by side */
 async function tidy(queue) {
   for (let file = queue.shift(); file !== undefined; file = queue.shift()) {
-    const args = ['--quiet', file, '--', ...compilerFlags];
+    const args = [
+      '--quiet',
+      ...(named.length > 0 ? [] : ['--checks=-clang-analyzer-*']),
+      file,
+      '--',
+      ...compilerFlags,
+    ];
     await new Promise((resolve) => {
       execFile('clang-tidy-19', args, { maxBuffer: 1 << 28 }, (error, findings) => {
         if (error) {
@@ -47,9 +57,23 @@ async function tidy(queue) {
   }
 }
 
+/** @returns {string[]} */
+function units() {
+  const sources = native.filter((file) => file.endsWith('.cc'));
+  const engine = sources.filter((file) => file.startsWith('native/'));
+  mkdirSync('build/lint', { recursive: true });
+  const joined = [...new Set(engine.map(dirname))].map((folder) => {
+    const unit = `build/lint/${folder.replaceAll('/', '-')}.cc`;
+    const own = engine.filter((file) => dirname(file) === folder);
+    writeFileSync(unit, own.map((file) => `#include "${file}"  // NOLINT\n`).join(''));
+    return unit;
+  });
+  return [...joined, ...sources.filter((file) => !engine.includes(file))];
+}
+
 run('node_modules/.bin/biome', ['check', '--error-on-warnings', ...(write ? ['--write'] : [])]);
 run('clang-format-19', [...(write ? ['-i'] : ['--dry-run', '--Werror']), ...native]);
 if (!write) {
-  const queue = named.length > 0 ? named : native.filter((file) => file.endsWith('.cc'));
+  const queue = named.length > 0 ? named : units();
   await Promise.all(Array.from({ length: availableParallelism() }, () => tidy(queue)));
 }

@@ -81,6 +81,7 @@ export interface Volume {
 
   describe(): VolumeFacts;
   describeEntry(id: number): EntryFacts;
+  entriesNamed(name: string): EntryFacts[];
   extents(id: number): Extent[];
   freeSpace(): ByteRange[];
   /** Returns its id. */

@@ -23,6 +23,13 @@ export class Arguments {
     return this.given.filter((option) => option.name === name).map(({ value }) => value);
   }
 
+  without(...names: readonly string[]): Arguments {
+    const rest = new Arguments();
+    rest.operands.push(...this.operands);
+    rest.given.push(...this.given.filter(({ name }) => !names.includes(name)));
+    return rest;
+  }
+
   last(name: string): string | undefined {
     return this.all(name).at(-1);
   }

@@ -27,13 +27,20 @@ function describeSort(count: number, outcome: Outcome): string {
 async function benchIn(folder: string, args: Arguments, signal: AbortSignal): Promise<number> {
   const count = parseRecordCount(args.last('records') ?? '10000000');
   const [input, output] = [join(folder, 'input'), join(folder, 'output')];
-  const generated = await runPlan(args, signal, generateRecords(count, { checksum: true }), input);
+  // Reports are of the sort.
+  const quietly = args.without('stats', 'profile', 'trace');
+  const generated = await runPlan(
+    quietly,
+    signal,
+    generateRecords(count, { checksum: true }),
+    input,
+  );
   const size = formatBytes(generated.progress.writtenBytes);
   print(`Generated ${count} records, ${size}, with checksum ${generated.checksum}\n`);
 
   print(describeSort(count, await runPlan(args, signal, sortRecords(input), output)));
 
-  const summary = await validate(args, signal, [output]);
+  const summary = await validate(quietly, signal, [output]);
   if (
     summary.unordered > 0 ||
     summary.records !== count ||

@@ -24,6 +24,8 @@ export interface Source {
   readonly bytes?: number;
   /** It is one stored file, whose last line had no newline when it was copied there. */
   readonly endsUnterminated: boolean;
+  /** Some of its records are of the format `variable`, whatever they are read as. */
+  readonly mayHoldNewlines: boolean;
 }
 
 /** Whether only one process can read it. */

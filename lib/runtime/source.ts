@@ -4,7 +4,7 @@ import type { InputGroup, Source } from '../optimizer/source.js';
 import type { Read, RecordFormat } from '../plan/logical.js';
 import { isStoredPath, parseStoredPath } from '../plan/paths.js';
 import type { Settings } from '../plan/settings.js';
-import { formatOf } from '../storage/entries.js';
+import { fileAttributesOf, formatOf } from '../storage/entries.js';
 import { findFile, isUnterminated, type Part } from '../storage/partitioned.js';
 import { resolveInputs } from './inputs.js';
 import type { JobVolumes } from './job-volumes.js';
@@ -48,6 +48,7 @@ export async function resolveSource(
   const groups: InputGroup[] = [];
   let { format, columns } = read;
   let endsUnterminated = false;
+  let mayHoldNewlines = false;
   for (let at = 0; at < paths.length; ) {
     const next = paths.findIndex((path, index) => index >= at && isStoredPath(path));
     if (next !== at) {
@@ -58,9 +59,11 @@ export async function resolveSource(
     }
     const { text, devices, name } = parseStoredPath(paths[at++] as string);
     const parts = findFile(await volumes.open(devices, false), name);
-    const [{ entry, attributes }] = parts as [Part];
+    const [{ volume, entry }] = parts as [Part];
+    const attributes = fileAttributesOf(volume, entry);
     format ??= formatOf(entry, attributes);
     checkFormat(text, formatOf(entry, attributes), format);
+    mayHoldNewlines ||= formatOf(entry, attributes).kind === 'variable';
     if (columns.length === 0) columns = attributes.columns;
     const group = storedGroup(parts, volumes);
     endsUnterminated = paths.length === 1 && isUnterminated(parts);
@@ -70,5 +73,12 @@ export async function resolveSource(
     .map(({ bytes }) => bytes ?? Number.NaN)
     .reduce((sum, bytes) => sum + bytes, 0);
   const bytes = Number.isNaN(sizes) ? undefined : sizes;
-  return { format: format ?? { kind: 'lines' }, columns, groups, bytes, endsUnterminated };
+  return {
+    format: format ?? { kind: 'lines' },
+    columns,
+    groups,
+    bytes,
+    endsUnterminated,
+    mayHoldNewlines,
+  };
 }

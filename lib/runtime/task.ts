@@ -65,6 +65,11 @@ export class PlanTask implements Task {
           'records of variable length have no form in a plain file; --format lines ends each with a newline',
         );
       }
+      if (source.format.kind === 'lines' && source.mayHoldNewlines && sink?.kind === 'stored') {
+        throw invalidArgument(
+          'records of variable length may hold newlines, so they cannot be stored as lines',
+        );
+      }
       this.#source = source;
       planned = planQuery(node, { source, sink, spill }, resources);
     }

@@ -9,6 +9,7 @@ import {
   entriesNamed,
   type FileAttributes,
   type FileInfo,
+  fileAttributesOf,
   type IndexInfo,
   indexInfo,
   listEntries,
@@ -137,7 +138,9 @@ export class Device {
 
   /** Of a file that is partitioned over several devices, this device's part. */
   openFile(name: string): StoredFile {
-    return new StoredFile(this.#transaction, this.#find(name, 'file').id);
+    const entry = this.#find(name, 'file');
+    fileAttributesOf(this.#transaction.volume, entry);
+    return new StoredFile(this.#transaction, entry.id);
   }
 
   createIndex<const Key extends ValueType, const Payload extends ValueType>(

@@ -30,6 +30,16 @@ export function attributesOf<Attributes>(volume: OpenVolume, entry: EntryFacts):
   }
 }
 
+/** Throws for a format that a later release has added, whose records this one could only misread. */
+export function fileAttributesOf(volume: OpenVolume, entry: EntryFacts): FileAttributes {
+  const attributes = attributesOf<FileAttributes>(volume, entry);
+  if (['fixed', 'lines', 'variable'].includes(attributes.format)) return attributes;
+  throw new VolcanoError(
+    'NEWER_FORMAT',
+    `${entry.name} on ${volume.name} has the format '${attributes.format}', which this release does not know; upgrade Volcano`,
+  );
+}
+
 export function formatOf(entry: EntryFacts, { format }: FileAttributes): RecordFormat {
   if (entry.recordSize > 0) return { kind: 'fixed', recordSize: entry.recordSize };
   return { kind: format === 'lines' ? 'lines' : 'variable' };
@@ -37,9 +47,7 @@ export function formatOf(entry: EntryFacts, { format }: FileAttributes): RecordF
 
 /** More than one only where replacing a partitioned file was cut short. */
 export function entriesNamed(volume: OpenVolume, name: string): EntryFacts[] {
-  return volume.native
-    .describe()
-    .entries.filter((entry) => entry.name === name && entry.kind !== 'unknown');
+  return volume.native.entriesNamed(name).filter(({ kind }) => kind !== 'unknown');
 }
 
 export function notFound(volumes: readonly OpenVolume[], name: string): VolcanoError {

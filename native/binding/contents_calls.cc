@@ -53,6 +53,15 @@ Napi::Value describeEntry(Volume& volume, const Info& info) {
   return toJavaScript(info.Env(), summarize(volume.entry(idOf(info))));
 }
 
+Napi::Value entriesNamed(Volume& volume, const Info& info) {
+  const std::string name = info[0].ToString().Utf8Value();
+  Value::List entries;
+  for (const auto& [id, entry] : volume.contents().entries) {
+    if (entry.name == name) entries.push_back(summarize(entry));
+  }
+  return toJavaScript(info.Env(), entries);
+}
+
 Napi::Value extents(Volume& volume, const Info& info) {
   Value::List list;
   for (const StoredExtent& extent : volume.entry(idOf(info)).clusters.extents()) {

@@ -16,6 +16,7 @@ inline uint64_t idOf(const Info& info) {
 
 Napi::Value describe(Volume& volume, const Info& info);
 Napi::Value describeEntry(Volume& volume, const Info& info);
+Napi::Value entriesNamed(Volume& volume, const Info& info);
 Napi::Value extents(Volume& volume, const Info& info);
 Napi::Value freeSpace(Volume& volume, const Info& info);
 Napi::Value add(Volume& volume, const Info& info);

@@ -26,6 +26,7 @@ Napi::Function VolumeHandle::define(Napi::Env env) {
                       InstanceMethod<&Self::close>("close"),
                       InstanceMethod<&Self::call<calls::describe>>("describe"),
                       InstanceMethod<&Self::call<calls::describeEntry>>("describeEntry"),
+                      InstanceMethod<&Self::call<calls::entriesNamed>>("entriesNamed"),
                       InstanceMethod<&Self::call<calls::extents>>("extents"),
                       InstanceMethod<&Self::call<calls::freeSpace>>("freeSpace"),
                       InstanceMethod<&Self::call<calls::add>>("add"),

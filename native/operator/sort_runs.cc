@@ -60,7 +60,7 @@ void SortRuns::collect() {
 void SortRuns::stagger() const {
   const uint64_t end = nowNanoseconds() + uint64_t{sort_.task.tuning.staggerMilliseconds} *
                                               sort_.task.member * 1'000'000;
-  if (sort_.task.tuning.staggerMilliseconds == 0) return;
+  if (sort_.task.tuning.staggerMilliseconds == 0 || sort_.task.member == 0) return;
   pollUntil(Wait::kStagger, [&](int milliseconds) {
     const uint64_t left = end - std::min(end, nowNanoseconds());
     std::this_thread::sleep_for(std::min<std::chrono::nanoseconds>(

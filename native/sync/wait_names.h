@@ -49,7 +49,7 @@ inline constexpr std::array kWaitNames{
     WaitName{"barrier", "process", "the other processes of a group"},
     WaitName{"memory", "process", "memory that another process is freeing or populating"},
     WaitName{"populate", "memory", "the kernel, to back new memory with pages"},
-    WaitName{"stagger", "idle", "the delay that staggers flushes"},
+    WaitName{"stagger", "process", "the delay that staggers flushes"},
     WaitName{"read", "io", "a read from a device, or from the kernel's cache of it"},
     WaitName{"write", "io", "a write to a device"},
     WaitName{"sync", "io", "freeing the spill and making the output durable"},
