@@ -25,6 +25,8 @@ export interface RecordedWait {
 export interface RecordedActivity {
   readonly thread: number;
   readonly operator: number;
+  /** The thread runs the operator, rather than help it as a daemon or a producer. */
+  readonly hasOpened: boolean;
   readonly records: number;
   readonly batches: number;
   readonly ownNanoseconds: number;

@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import type { VolcanoError } from '../addon/error.js';
 import { addon } from '../addon/load.js';
-import type { RecordedActivity, Recording } from '../addon/recording.js';
+import type { Recording } from '../addon/recording.js';
 import type { JobOutcome } from '../addon/surface.js';
 import type { Resources } from '../optimizer/resources.js';
 import { blameProfiles, clusterProfiles, lockProfiles } from './locks.js';
@@ -94,18 +94,8 @@ function operatorProfile(
   };
 }
 
-function exchangeProfile(
-  { id, parent }: PlanStep,
-  { activities, threads }: Recording,
-): ExchangeProfile {
-  const runs = (operator: number | undefined): RecordedActivity[] =>
-    activities.filter(
-      (activity) =>
-        activity.operator === operator && threads[activity.thread]?.role === 'operators',
-    );
-  // Its producers' threads work for it too, but not for its parent.
-  const consumers = new Set(runs(parent).map(({ thread }) => thread));
-  const delivered = runs(id).filter(({ thread }) => consumers.has(thread));
+function exchangeProfile({ id }: PlanStep, { activities, threads }: Recording): ExchangeProfile {
+  const delivered = activities.filter(({ operator, hasOpened }) => operator === id && hasOpened);
   const records = groupBy(delivered, ({ thread }) => threads[thread]?.process ?? 0)
     .sort(([a], [b]) => a - b)
     .map(([, some]) => sum(some, (activity) => activity.records));

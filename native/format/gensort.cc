@@ -1,10 +1,10 @@
 #include "format/gensort.h"
 
-#include <zlib.h>
-
 #include <algorithm>
 #include <bit>
 #include <cstring>
+
+#include "kernel/crc32.h"
 
 namespace volcano {
 namespace {
@@ -114,7 +114,7 @@ void Gensort::skew(char* record) {
 }
 
 uint32_t gensortChecksum(const char* record) {
-  return crc32(0, reinterpret_cast<const Bytef*>(record), kGensortRecordBytes);
+  return crc32Of({record, kGensortRecordBytes});
 }
 
 }  // namespace volcano

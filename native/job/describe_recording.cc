@@ -47,13 +47,11 @@ Value describe(const Activity& activity, const ActivityHistograms& histograms) {
                {"waits", describe(counts.contended ? histograms.waits[wait] : none)},
                {"holds", describe(counts.holdNanoseconds ? histograms.holds[wait] : none)}});
   }
-  return Fields{{"thread", uint64_t{activity.thread}},
-                {"operator", uint64_t{activity.operatorId}},
-                {"records", activity.records},
-                {"batches", activity.batches},
-                {"ownNanoseconds", activity.ownNanoseconds},
-                {"spilledBytes", activity.spilledBytes},
-                {"waits", std::move(waits)}};
+  return Fields{
+      {"thread", uint64_t{activity.thread}},   {"operator", uint64_t{activity.operatorId}},
+      {"hasOpened", activity.hasOpened},       {"records", activity.records},
+      {"batches", activity.batches},           {"ownNanoseconds", activity.ownNanoseconds},
+      {"spilledBytes", activity.spilledBytes}, {"waits", std::move(waits)}};
 }
 
 Value describe(const Blame& blame) {

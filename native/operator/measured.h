@@ -21,6 +21,7 @@ class Measured : public Interface {
  protected:
   auto measureOpen() {
     const OperatorScope scope(operatorId_);
+    Recorder::current()->activity().hasOpened = true;
     return inner_->open();
   }
 

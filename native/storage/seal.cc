@@ -1,29 +1,23 @@
 #include "storage/seal.h"
 
-#include <zlib.h>
-
 #include <random>
 
-namespace volcano {
+#include "kernel/crc32.h"
 
-uint32_t checksumOf(std::span<const char> bytes) {
-  // This call is how Node's zlib learns that the processor has instructions for the job.
-  static const uLong initial = crc32(0, nullptr, 0);
-  return crc32(initial, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
-}
+namespace volcano {
 
 void seal(std::span<char> cluster, uint64_t position, uint64_t stamp) {
   ClusterHeader& header = headerOf(cluster.data());
   header.stamp = stamp;
   header.position = position;
-  header.checksum = checksumOf(cluster.subspan(sizeof header.checksum));
+  header.checksum = crc32Of(cluster.subspan(sizeof header.checksum));
 }
 
 const char* flawInSeal(std::span<const char> cluster, ClusterKind kind, uint64_t position,
                        uint64_t stamp) {
   if (cluster.size() < sizeof(ClusterHeader)) return "the device ends before it";
   const ClusterHeader& header = headerOf(cluster.data());
-  if (header.checksum != checksumOf(cluster.subspan(sizeof header.checksum))) {
+  if (header.checksum != crc32Of(cluster.subspan(sizeof header.checksum))) {
     return "its checksum is wrong";
   }
   if (header.position != position) return "it belongs in another place";

@@ -38,7 +38,6 @@ inline const ClusterHeader& headerOf(const char* cluster) {
   return *reinterpret_cast<const ClusterHeader*>(cluster);
 }
 
-uint32_t checksumOf(std::span<const char> bytes);
 void seal(std::span<char> cluster, uint64_t position, uint64_t stamp);
 // What is wrong with the cluster, or null.
 const char* flawInSeal(std::span<const char> cluster, ClusterKind kind, uint64_t position,

@@ -55,6 +55,8 @@ struct WaitCounts {
 struct alignas(64) Activity {
   uint32_t thread;
   uint32_t operatorId;
+  // The thread runs the operator, rather than help it as a daemon or a producer.
+  bool hasOpened;
   uint64_t records;
   uint64_t batches;
   // Waits included, the operators below excluded.

@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "kernel/crc32.h"
 #include "storage/seal.h"
 
 namespace volcano {
@@ -13,7 +14,7 @@ Superblock& superblockIn(char* page) {
 
 uint32_t checksumOfPage(char* page) {
   const uint32_t stored = std::exchange(superblockIn(page).checksum, 0);
-  const uint32_t checksum = checksumOf({page, kPageBytes});
+  const uint32_t checksum = crc32Of({page, kPageBytes});
   superblockIn(page).checksum = stored;
   return checksum;
 }
