@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import type { ChartConfiguration } from 'chart.js';
+import type { ChartConfiguration, ChartType, DefaultDataPoint } from 'chart.js';
 
 /** Text that is safe to put in a page. Only this module makes it. */
 class Markup {
@@ -28,10 +28,10 @@ export function html(strings: TemplateStringsArray, ...values: readonly Content[
 }
 
 /** The configuration is plain data, so it cannot hold callbacks. */
-export function chart(
+export function chart<Type extends ChartType = ChartType, Data = DefaultDataPoint<Type>>(
   label: string,
   heightPixels: number,
-  configuration: ChartConfiguration,
+  configuration: ChartConfiguration<Type, Data>,
 ): Markup {
   return html`<div class="chart" style="position: relative; height: ${heightPixels}px"><canvas role="img" aria-label="${label}" data-chart="${JSON.stringify(configuration)}"></canvas></div>`;
 }
