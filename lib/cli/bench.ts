@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fromSystem, invalidArgument } from '../addon/error.js';
-import { generateRecords, sortRecords } from '../plan/sort-benchmark.js';
+import { generateRecords, isSortOf, sortRecords } from '../plan/sort-benchmark.js';
 import { formatBytes } from '../profile/format.js';
 import type { Outcome } from '../runtime/executor.js';
 import type { Arguments } from './arguments.js';
@@ -34,11 +34,7 @@ async function benchIn(folder: string, args: Arguments, signal: AbortSignal): Pr
   print(describeSort(count, await runPlan(args, signal, sortRecords(input), output)));
 
   const summary = await validate(args, signal, [output]);
-  if (
-    summary.unordered > 0 ||
-    summary.records !== count ||
-    summary.checksum !== generated.checksum
-  ) {
+  if (!isSortOf(summary, count, generated.checksum)) {
     printError(`volcano: the output is not the input in order\n${formatSummary(summary)}`);
     return 1;
   }

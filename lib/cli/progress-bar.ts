@@ -11,9 +11,12 @@ function describe(progress: Progress, seconds: number): string {
     ...(spilledBytes > 0 ? [`${formatBytes(spilledBytes)} spilled`] : []),
     `${seconds.toFixed(0)} s`,
   ].join(', ');
-  if (fraction === undefined) return parts;
+  return fraction === undefined ? parts : withBar(fraction, parts);
+}
+
+function withBar(fraction: number, text: string): string {
   const bar = '#'.repeat(Math.floor(fraction * cells)).padEnd(cells, '.');
-  return `[${bar}] ${String(Math.floor(fraction * 100)).padStart(3)}%  ${parts}`;
+  return `[${bar}] ${String(Math.floor(fraction * 100)).padStart(3)}%  ${text}`;
 }
 
 /** One line on standard error, redrawn in place and erased at the end. */
@@ -30,13 +33,21 @@ export class ProgressBar {
   update(progress: Progress): void {
     const seconds = (Date.now() - this.#start) / 1000;
     if (seconds < this.#quietSeconds) return;
-    const line = describe(progress, seconds);
-    printError(`\r${line.padEnd(this.#width)}`);
-    this.#width = line.length;
+    this.#draw(describe(progress, seconds));
+  }
+
+  /** For work that is not one job. */
+  show(fraction: number, text: string): void {
+    this.#draw(withBar(fraction, text));
   }
 
   erase(): void {
     if (this.#width > 0) printError(`\r${' '.repeat(this.#width)}\r`);
     this.#width = 0;
+  }
+
+  #draw(line: string): void {
+    printError(`\r${line.padEnd(this.#width)}`);
+    this.#width = line.length;
   }
 }

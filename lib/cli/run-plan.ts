@@ -3,7 +3,7 @@ import { fstatSync } from 'node:fs';
 import { invalidArgument } from '../addon/error.js';
 import type { LogicalNode } from '../plan/logical.js';
 import { Executor, type Outcome } from '../runtime/executor.js';
-import { resolveResources } from '../runtime/options.js';
+import { type EngineOptions, resolveResources } from '../runtime/options.js';
 import { PlanTask } from '../runtime/task.js';
 import { type Arguments, type Option, parseCount } from './arguments.js';
 import { ProgressBar } from './progress-bar.js';
@@ -37,7 +37,23 @@ function parseSetting(text: string): [string, string] {
   throw invalidArgument(`--set takes NAME=VALUE, not '${text}'`);
 }
 
-async function isTerminal(descriptor: number): Promise<boolean> {
+export function engineOptions(args: Arguments): EngineOptions {
+  const parallel = args.last('parallel');
+  return {
+    memory: args.last('memory'),
+    parallel: parallel === undefined ? undefined : parseCount('--parallel', parallel),
+    spill: args.all('temporary-directory'),
+    settings: Object.fromEntries(args.all('set').map(parseSetting)),
+  };
+}
+
+/** The last of --progress and --no-progress; undefined if neither was given. */
+export function askedForProgress(args: Arguments): boolean | undefined {
+  const asked = args.given.findLast(({ name }) => name.endsWith('progress'));
+  return asked && asked.name === 'progress';
+}
+
+export async function isTerminal(descriptor: number): Promise<boolean> {
   // The first test spares most scripts the loading of the module.
   return fstatSync(descriptor).isCharacterDevice() && (await import('node:tty')).isatty(descriptor);
 }
@@ -56,8 +72,8 @@ async function progressBar(
   node: LogicalNode,
   output: string | undefined,
 ): Promise<ProgressBar | undefined> {
-  const asked = args.given.findLast(({ name }) => name.endsWith('progress'))?.name;
-  if (asked) return asked === 'progress' ? new ProgressBar(0) : undefined;
+  const asked = askedForProgress(args);
+  if (asked !== undefined) return asked ? new ProgressBar(0) : undefined;
   return (await wantsProgress(node, output)) ? new ProgressBar(0.5) : undefined;
 }
 
@@ -68,15 +84,7 @@ export async function runPlan(
   node: LogicalNode,
   output?: string,
 ): Promise<Outcome> {
-  const parallel = args.last('parallel');
-  const executor = new Executor(
-    resolveResources({
-      memory: args.last('memory'),
-      parallel: parallel === undefined ? undefined : parseCount('--parallel', parallel),
-      spill: args.all('temporary-directory'),
-      settings: Object.fromEntries(args.all('set').map(parseSetting)),
-    }),
-  );
+  const executor = new Executor(resolveResources(engineOptions(args)));
   const reports = await reportsFor(args, node, output);
   const bar = await progressBar(args, node, output);
   const destination =

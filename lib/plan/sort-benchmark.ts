@@ -1,5 +1,6 @@
 // The plans that make, sort and check the Sort Benchmark's records.
 import { addon } from '../addon/load.js';
+import type { OrderSummary } from '../addon/surface.js';
 import { fixed, read } from './builder.js';
 import type { Generate, LogicalNode, Validate } from './logical.js';
 
@@ -19,6 +20,15 @@ export function generateRecords(count: number, options: GenerateOptions): Genera
 export function sortRecords(path: string): LogicalNode {
   const { gensortRecordBytes: recordSize, gensortKeyBytes: length } = addon().constants;
   return fixed(path, { recordSize }).sort([{ offset: 0, length }]).node;
+}
+
+/** Whether a validated output is, in order, the records that were generated with that checksum. */
+export function isSortOf(
+  output: OrderSummary,
+  count: number,
+  checksum: string | undefined,
+): boolean {
+  return output.unordered === 0 && output.records === count && output.checksum === checksum;
 }
 
 export function validateRecords(paths: readonly string[]): Validate {

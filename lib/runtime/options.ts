@@ -21,7 +21,7 @@ const processOverheadBytes = 48 * MiB;
 const mostSpillFolders = 128;
 
 /** As GNU sort's -S: a bare number counts KiB, and `%` is of the physical memory. */
-function parseMemory(memory: number | string): number {
+export function parseMemory(memory: number | string): number {
   if (typeof memory === 'number' && memory >= 0) return Math.floor(memory);
   const [, digits, unit] = /^\s*\+?(\d+)([b%kKmMgGtTPEZY]?)$/.exec(String(memory)) ?? [];
   if (unit === undefined) {

@@ -23,7 +23,8 @@ export interface Task {
   release?(): void;
 }
 
-function isDevice(path: string): boolean {
+/** Whether a spill place is meant as a formatted device rather than a folder. */
+export function isDevice(path: string): boolean {
   try {
     const status = statSync(path);
     return status.isBlockDevice() || status.isFile();
