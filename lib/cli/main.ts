@@ -18,6 +18,7 @@ const commands = new Map<string, Entry>([
   ['gen', { summary: 'generate Sort Benchmark records', load: () => import('./gen.js') }],
   ['validate', { summary: 'check their order and checksum', load: () => import('./validate.js') }],
   ['bench', { summary: 'generate, sort, validate and report', load: () => import('./bench.js') }],
+  ['study', { summary: "repeat the papers' tuning study", load: () => import('./study.js') }],
   ['device', { summary: 'format, describe or check a device', load: () => import('./device.js') }],
   ['cp', { summary: 'copy files onto and off devices', load: () => import('./cp.js') }],
   ['ls', { summary: "list a device's files", load: () => import('./ls.js') }],
