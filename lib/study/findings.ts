@@ -15,7 +15,7 @@ const reasons: Readonly<Record<Change, string>> = {
   faster: 'every run was faster',
   slower: 'every run was slower',
   same: 'that is too little to tell from noise',
-  noisy: 'the ranges overlap, so it needs more repeats or a quieter machine',
+  noisy: 'the ranges overlap, and the runs vary too much to judge',
   unrepeated,
 };
 

@@ -50,7 +50,7 @@ ${isBusy && html`<br><b>The machine was busy, with a load of ${load.toFixed(1)} 
 }
 
 const method = html`<h2>Method</h2>
-<p>The points take turns, on workers that have already started. Every sort’s output is checked for order, count and checksum. A range runs from the fastest run to the slowest. Two points differ if their ranges do not overlap and their medians are at least 2% apart. With three runs of each, chance alone separates the ranges one time in ten, so confirm a small effect with more <code>--repeats</code>.</p>`;
+<p>The points take turns, on workers that have already started. Every sort’s output is checked for order, count and checksum. A range runs from the fastest run to the slowest. Two points differ if their ranges do not overlap and their medians are at least 2% apart. They count as equal only if their medians are within 10% and their runs within 25%. With three runs of each, chance alone separates the ranges one time in ten, so confirm a small effect with more <code>--repeats</code>.</p>`;
 
 function papersBody(study: PaperStudy): Markup {
   const { steps, effects } = study;

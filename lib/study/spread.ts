@@ -5,6 +5,8 @@ import type { Range, Spread } from './types.js';
 const leastChange = 0.02;
 /** Medians further apart than this are not called equal merely because the runs were noisy. */
 const notableChange = 0.1;
+/** Nor are close medians, if a run of one point took this many times as long as one of the other. */
+const widestRatio = 1.25;
 
 /** There is at least one sample. */
 export function spreadOf(samples: readonly number[]): Spread {
@@ -34,8 +36,7 @@ export function changeOf(before: Spread, after: Spread): Change {
 /** Takes a time over the time before. */
 export function changeOfRatio({ median, least, most }: Range): Change {
   const size = Math.abs(median - 1);
-  if (size < leastChange) return 'same';
-  if (most < 1) return 'faster';
-  if (least > 1) return 'slower';
-  return size > notableChange ? 'noisy' : 'same';
+  if (size >= leastChange && most < 1) return 'faster';
+  if (size >= leastChange && least > 1) return 'slower';
+  return size > notableChange || Math.max(most, 1 / least) > widestRatio ? 'noisy' : 'same';
 }

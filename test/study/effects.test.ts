@@ -38,6 +38,7 @@ describe('a change of time', () => {
     ['same', steady(1), steady(1), 'appears', 'the same time'],
     ['same', steady(1), steady(1.5), 'absent', 'every run was slower'],
     ['same', [1, 2, 3], [0.9, 1, 1.1], 'unclear', 'the ranges overlap'],
+    ['same', [0.5, 1, 2], steady(1), 'unclear', 'vary too much'],
     ['noFaster', steady(1), steady(1.5), 'appears', 'every run was slower'],
     ['noFaster', steady(1), steady(0.5), 'absent', 'every run was faster'],
   ])('that was %s in the paper, from %j to %j: %s', (expected, before, after, verdict, words) => {
