@@ -147,9 +147,14 @@ export function logChart(
     type: 'scatter',
     data: { datasets: [...lines, ranges] },
     options: {
-      plugins: { legend: { position: 'bottom' } },
+      plugins: { legend: { position: 'bottom', labels: { boxHeight: 0 } } },
       scales: {
-        x: { type: 'logarithmic', title: titled(xTitle), grid: { color: '#f0f2f4' } },
+        x: {
+          type: 'logarithmic',
+          title: titled(xTitle),
+          ticks: { maxRotation: 0, autoSkipPadding: 24 },
+          grid: { color: '#f0f2f4' },
+        },
         y: { type: 'logarithmic', title: titled(yTitle), grid: { color: '#f0f2f4' } },
       },
     },

@@ -3,7 +3,7 @@ import type { EngineOptions } from '../runtime/options.js';
 import type { ExchangeLab } from './exchange-lab.js';
 import { type Program, processesOf } from './exchange-plans.js';
 import type { SortLab } from './sort-lab.js';
-import { stepsFrom } from './steps.js';
+import { type Step, stepsFrom } from './steps.js';
 import type { PaperResults, SortPoint } from './types.js';
 
 const paperProgram: Program = { exchanges: 3, records: 0, packetRecords: 83, slack: 3 };
@@ -20,10 +20,10 @@ function mapValues<Name extends string, From, To>(
   return Object.fromEntries(entries) as Record<Name, To>;
 }
 
-/** Doubling up to `most`, and at least to four, so that a small machine has a curve too. */
-function processCounts(most: number): number[] {
-  const counts = new Set([most]);
-  for (let count = 1; count <= Math.max(most, 4); count *= 2) counts.add(count);
+/** Doubling from one, and `parallel` itself. */
+function processCounts(parallel: number, most: number): number[] {
+  const counts = new Set([parallel]);
+  for (let count = 1; count <= most; count *= 2) counts.add(count);
   return [...counts].sort((a, b) => a - b);
 }
 
@@ -38,11 +38,15 @@ export function addExperiments(
   const steps = mapValues(plan, ({ label, options }) =>
     sorts.add(label, options, { profiled: true }),
   );
-  const speedUp = mapValues({ initial: plan.initial, tuned: plan.tuned }, ({ label, options }) =>
-    processCounts(base.parallel).map((parallel): (() => SortPoint) =>
+  const curve = ({ label, options }: Step, most: number): (() => SortPoint)[] =>
+    processCounts(base.parallel, most).map((parallel) =>
       sorts.add(`${label}, parallel=${parallel}`, { ...options, parallel }, { profiled: false }),
-    ),
-  );
+    );
+  const speedUp = {
+    initial: curve(plan.initial, base.parallel),
+    // Its runs are short, so a small machine can afford to see what more processes than cores do.
+    tuned: curve(plan.tuned, Math.max(base.parallel, 4)),
+  };
 
   // The paper's 100,000 records would now pass too quickly to be timed, except in tiny packets.
   const many = 5 * records;
@@ -57,7 +61,7 @@ export function addExperiments(
     exchanges.add(`Packets of ${packetRecords}`, {
       ...packetProgram,
       packetRecords,
-      records: Math.min(many, Math.ceil((records * packetRecords) / 20)),
+      records: Math.min(many, Math.ceil((records * packetRecords) / 40)),
     }),
   );
 
