@@ -1,8 +1,11 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
+    // Two at once even on two cores, for much of their time goes to waiting.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     // Tests start processes and sync files, and a busy disk can stall both for seconds.
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -91,7 +91,7 @@ export function resolveKeys(
 ): KeyField[] {
   if (keys[0] === 'record') return [];
   if (format.kind !== 'fixed')
-    throw invalidArgument('lines are sorted whole; keys need --format fixed');
+    throw invalidArgument('lines are sorted whole; keys need fixed-width records (--format fixed)');
   const { recordSize } = format;
   return keys.map((key) => {
     if (key === 'record') return checkKey({ offset: 0, length: recordSize }, recordSize);

@@ -24,6 +24,8 @@ import { verdictOn } from './verdict.js';
 export interface JobRecord {
   readonly resources: Resources;
   readonly seconds: number;
+  /** The last part of them, in which a stored file was committed. */
+  readonly commitSeconds?: number;
   readonly steps?: readonly PlanStep[];
   readonly outcome?: JobOutcome;
   readonly error?: VolcanoError;
@@ -153,5 +155,5 @@ export function profileOf(job: JobRecord): Profile {
       }),
     },
   };
-  return { verdict: verdictOn(facts, sharesOf(recording)), ...facts };
+  return { verdict: verdictOn(facts, sharesOf(recording, job)), ...facts };
 }

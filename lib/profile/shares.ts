@@ -26,7 +26,11 @@ function noTimes(): Times {
   return { processor: 0, locks: 0, disk: 0, pipe: 0, imbalance: 0, memory: 0, startUp: 0 };
 }
 
-export function sharesOf(recording: Recording): Verdict['shares'] {
+/** No recording covers planning and starting workers, or committing to devices. */
+export function sharesOf(
+  recording: Recording,
+  { seconds, commitSeconds = 0 }: { readonly seconds: number; readonly commitSeconds?: number },
+): Verdict['shares'] {
   const { threads, activities, processes, nanoseconds } = recording;
   const timesOf = (thread: RecordedThread): Times => {
     const times = noTimes();
@@ -91,6 +95,8 @@ export function sharesOf(recording: Recording): Verdict['shares'] {
   const coordinators = threads.filter(({ role }) => role === 'coordinator');
   total.disk += sum(coordinators, (thread) => timesOf(thread).disk);
   total.pipe += sum(coordinators, (thread) => timesOf(thread).pipe);
+  total.disk += commitSeconds * 1e9;
+  total.startUp += Math.max((seconds - commitSeconds) * 1e9 - nanoseconds, 0);
   const whole = sum(Object.values(total), (time) => time);
   if (whole === 0) return { ...total, startUp: 1 };
   return Object.fromEntries(

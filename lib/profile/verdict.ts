@@ -1,5 +1,5 @@
 // What bounded a job, and what to try.
-import { formatBytes, formatPercent } from './format.js';
+import { formatBytes, formatDuration, formatPercent } from './format.js';
 import { locksHeldOverIo } from './shares.js';
 import { largest } from './sums.js';
 import type { Bound, LockProfile, Profile, Verdict } from './types.js';
@@ -9,6 +9,8 @@ type Opinion = Pick<Verdict, 'finding' | 'advice'>;
 
 /** Time lost to locks grows with every process, so it is named long before it is the largest part. */
 const notableLockShare = 0.1;
+
+const shortestTunableSeconds = 0.05;
 
 function lockAdvice(name: string, { settings, processes, cores }: Facts): string {
   if (settings.unfix === 'record' && ['pool', 'descriptor'].includes(name)) {
@@ -35,7 +37,7 @@ function onLocks(facts: Facts, share: string): Opinion {
   return {
     finding:
       `Waiting for locks and holding them took ${share} of the time, most of it at the ${name} lock` +
-      `${site ? `, held at ${site}` : ''}.${lock?.convoys ? ` It formed ${lock.convoys} convoys.` : ''}`,
+      `${site ? `, held at ${site}` : ''}.${lock?.convoys ? ` It formed ${lock.convoys === 1 ? 'a convoy' : `${lock.convoys} convoys`}.` : ''}`,
     advice: lockAdvice(name, facts),
   };
 }
@@ -110,8 +112,8 @@ const opinions: Record<Bound, (facts: Facts, share: string) => Opinion> = {
         ? 'Try --set hugePages=on.'
         : 'Try a smaller budget with -S, or keep one engine for several jobs.',
   }),
-  startUp: ({ processes }, share) => ({
-    finding: `The job was short: starting it took ${share} of the time.`,
+  startUp: ({ processes, seconds }) => ({
+    finding: `At ${formatDuration(seconds)}, the job was too short to make up for its start.`,
     advice:
       processes.length > 1
         ? 'Try --parallel 1, which starts no worker.'
@@ -121,6 +123,15 @@ const opinions: Record<Bound, (facts: Facts, share: string) => Opinion> = {
 
 export function verdictOn(facts: Facts, shares: Verdict['shares']): Verdict {
   const [most = 'startUp'] = (Object.keys(shares) as Bound[]).sort((a, b) => shares[b] - shares[a]);
-  const bound = shares.locks >= notableLockShare ? 'locks' : most;
+  if (facts.error && facts.processes.length === 0) {
+    return {
+      bound: 'startUp',
+      finding: 'The job ended before it ran.',
+      advice: 'See its error.',
+      shares,
+    };
+  }
+  const locksMatter = shares.locks >= Math.max(notableLockShare, shares[most] / 3);
+  const bound = facts.seconds < shortestTunableSeconds ? 'startUp' : locksMatter ? 'locks' : most;
   return { bound, ...opinions[bound](facts, formatPercent(shares[bound])), shares };
 }

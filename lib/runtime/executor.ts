@@ -33,7 +33,7 @@ export interface Outcome extends JobResults {
 }
 
 /** What has become known about a job so far. */
-type Notes = { -readonly [Name in 'steps' | 'outcome']?: JobRecord[Name] };
+type Notes = { -readonly [Name in 'steps' | 'outcome' | 'commitSeconds']?: JobRecord[Name] };
 
 interface Deferred<T> {
   readonly promise: Promise<T>;
@@ -47,6 +47,10 @@ function deferred<T>(): Deferred<T> {
     settlers = { resolve, reject };
   });
   return { promise, ...settlers };
+}
+
+function secondsSince(start: bigint): number {
+  return Number(process.hrtime.bigint() - start) / 1e9;
 }
 
 function withFraction(counters: Counters, workBytes: number | undefined): Progress {
@@ -123,7 +127,7 @@ export class Executor {
         return this.#runInTurn(task, stopped, options, notes);
       })
       .catch(fromAddon);
-    const seconds = Number(process.hrtime.bigint() - start) / 1e9;
+    const seconds = secondsSince(start);
     task.release?.();
     signal?.removeEventListener('abort', abort);
     this.#stoppers.delete(stop);
@@ -177,7 +181,9 @@ export class Executor {
     );
     notes.outcome = outcome;
     if (!outcome.results) throw outcome.error;
+    const start = process.hrtime.bigint();
     await task.finish?.(job, outcome);
+    notes.commitSeconds = secondsSince(start);
     const { results, progress, peakBytes } = outcome;
     return { ...results, progress, peakBytes, processes: job.processes };
   }

@@ -106,7 +106,11 @@ void Guard::begin(Lock& lock, Site site) {
 
 void Guard::release() {
   if (!lock_) return;
-  const uint64_t held = since_ != 0 ? nowNanoseconds() - since_ : 0;
+  uint64_t held = 0;
+  if (since_ != 0) {
+    held = nowNanoseconds() - since_;
+    lock_->holder_.store({}, std::memory_order_relaxed);
+  }
   std::exchange(lock_, nullptr)->release(kind_);
   if (since_ == 0) return;
   countsFor(wait_).holdNanoseconds += held;

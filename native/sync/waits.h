@@ -44,10 +44,10 @@ class Waiting {
     if (holder_.activity != 0) recorder->blame(wait_, holder_, end - blamedUntil_);
   }
 
-  // The wait is charged to this holder until the next is named. The first is charged from the
-  // start.
+  // The wait is charged to this holder until another is named. Time in which nobody holds the lock
+  // goes to the next who does: in a queue, that is who everyone was waiting for.
   void blame(Holder holder) {
-    if (holder == holder_ || holder.activity == 0) return;
+    if (holder == holder_) return;
     if (holder_.activity != 0) {
       const uint64_t now = nowNanoseconds();
       Recorder::current()->blame(wait_, holder_, now - std::exchange(blamedUntil_, now));

@@ -86,6 +86,10 @@ test('a fair lock that many processes want forms convoys; one process forms none
   const settings = { unfix: 'record', pools: 1, lock: 'queue' };
   const crowded = await profileSort({ memory: '32M', parallel: 6, settings });
   expect(lockOf(crowded, 'pool').convoys).toBeGreaterThan(0);
+  const self = crowded.blame.filter(
+    ({ lock, holder, waiter }) => lock === 'pool' && holder.process === waiter.process,
+  );
+  expect(total(self, 'waitSeconds')).toBeLessThan(lockOf(crowded, 'pool').waitSeconds / 10);
   expect(lockOf(crowded, 'pool').longestQueue).toBeGreaterThan(1);
   expect(crowded.verdict).toMatchObject({
     bound: 'locks',

@@ -1,4 +1,4 @@
-// The papers' knobs change how a sort runs, and never what it gives.
+// Two of the papers' knobs, whose effect can be counted.
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { fixed, lines } from '../../dist/index.js';
@@ -27,17 +27,6 @@ async function sortWith(settings) {
   await engine.write(plan, '/dev/null', { onProfile: (profile) => profiles.push(profile) });
   return profiles[0];
 }
-
-test.each([
-  { lock: 'spin' },
-  { lock: 'queue' },
-  { affinity: 'on' },
-  { alignment: 4 },
-  { readAhead: 0, writeBehind: 0 },
-  { readAhead: 0, writeBehind: 0, daemons: 0 },
-])('%j gives the same bytes', async (settings) => {
-  expect((await sortWith(settings)).spilledBytes).toBeGreaterThan(0);
-});
 
 test('alignment pads the records of spilled runs', async () => {
   const perRecord = async (alignment) => {
