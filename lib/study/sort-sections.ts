@@ -96,9 +96,9 @@ export function speedUpSection({ speedUp }: PaperResults): Markup {
   );
   const curves = [
     todayCurve('Today, tuned', speedUp.tuned, false),
-    todayCurve('Today, initial', speedUp.initial, true),
+    todayCurve('Today, initial (dashed)', speedUp.initial, true),
     paperCurve('Paper, tuned', paperSpeedUp.tuned, false),
-    paperCurve('Paper, initial', paperSpeedUp.initial, true),
+    paperCurve('Paper, initial (dashed)', paperSpeedUp.initial, true),
     { label: 'Linear', colour: colours.guide, points: [1, most].map((x) => ({ x, y: x })) },
   ];
   const rows = (['initial', 'tuned'] as const).flatMap((name) => {
