@@ -20,15 +20,17 @@ export class Packer {
   buffer = Buffer.allocUnsafeSlow(1024);
   view = new DataView(this.buffer.buffer);
   length = 0;
+  #capacity = this.buffer.length;
 
   /** Returns where the bytes go. */
   reserve(bytes: number): number {
     const start = this.length;
     this.length += bytes;
-    if (this.length > this.buffer.length) {
+    if (this.length > this.#capacity) {
       const larger = Buffer.allocUnsafeSlow(Math.max(this.length, 2 * this.buffer.length));
       this.buffer.copy(larger, 0, 0, start);
       this.buffer = larger;
+      this.#capacity = larger.length;
       this.view = new DataView(larger.buffer);
     }
     return start;
@@ -85,12 +87,13 @@ const scalars: Record<keyof Scalars, Codec> = {
     bytes: 8,
     write(to, value) {
       if (typeof value !== 'number' || Number.isNaN(value)) throw mismatch('a number', value);
-      // Adding 0 turns -0 into 0.
-      scratch.setFloat64(0, value + 0);
-      const negative = scratch.getInt32(0) >> 31;
       const start = to.reserve(8);
-      to.view.setInt32(start, scratch.getInt32(0) ^ (negative | 0x80000000));
-      to.view.setInt32(start + 4, scratch.getInt32(4) ^ negative);
+      const { view } = to;
+      // Negating sets the sign bit, of either zero too.
+      view.setFloat64(start, -Math.abs(value));
+      if (value >= 0) return;
+      view.setInt32(start, ~view.getInt32(start));
+      view.setInt32(start + 4, ~view.getInt32(start + 4));
     },
     read(from, start) {
       const negative = ~from.readInt32BE(start) >> 31;

@@ -4,7 +4,7 @@ import { type IndexInfo, indexInfo } from './entries.js';
 import { IndexScan, type IndexScanOptions, type Tree } from './index-scan.js';
 import type { Transaction } from './transaction.js';
 
-const loadBatchBytes = 1 << 18;
+const loadBatchBytes = 1 << 20;
 
 /** A B+-tree on a device. Keys may repeat, and equal ones stay in the order of their insertion. */
 export class StoredIndex<Key, Payload> {

@@ -31,7 +31,6 @@ export const paperSteps: Readonly<Partial<Record<StepName, PaperStep>>> = {
   },
   stagger: { source: '§6.2, Table IV', seconds: [164.46, 88.86] },
   affinity: { source: '§6.2, Table IV', seconds: [163.34, 88.09] },
-  padded: { source: '§6.3, Table V', seconds: [163.34, 88.09] },
   realigned: { source: '§6.3, Table V', seconds: [158.12, 83.66] },
 };
 

@@ -34,7 +34,7 @@ export function stepsSection({ steps }: PaperResults): Markup {
     scale: paperInitialSeconds / steps.initial.seconds.median,
   };
   return html`<p>The initial settings are 4K clusters, one pool, an unfix for each record, spin locks, packets of 83, and no read-ahead, write-behind or huge pages. Each step changes the one under “From”.</p>
-<p class="note">This engine’s sort exchanges the descriptors of runs rather than records, and unfixes each record once rather than three times, so it leans less on the pool lock than the paper’s did. Records that it copies out of their clusters, as it does to pad them and with the 4K clusters of a plain file, are not unfixed singly at all. So the steps on the buffer run with dense records, although the paper’s figures between its first and its last are with 16-byte alignment.</p>
+<p class="note">This engine’s sort exchanges the descriptors of runs rather than records, and unfixes each record once rather than three times, so it leans less on the pool lock than the paper’s did.</p>
 ${barChart('Time of the sort at each step', 'Today, seconds', bars, paperAxis)}
 ${table(
   ['Step', 'From', ...sortHead, 'Paper, 8 disks', '16 disks', 'Source'],

@@ -14,15 +14,14 @@ export const stepOrigins: Readonly<Record<StepName, StepName | undefined>> = {
   initial: undefined,
   clusters: 'initial',
   aligned: 'clusters',
-  buffer: 'clusters',
-  pools: 'clusters',
-  group: 'clusters',
+  buffer: 'aligned',
+  pools: 'aligned',
+  group: 'aligned',
   slots: 'group',
   twoPools: 'group',
   stagger: 'twoPools',
   affinity: 'stagger',
-  padded: 'affinity',
-  realigned: 'padded',
+  realigned: 'affinity',
   daemons: 'realigned',
   tuned: 'daemons',
   tunedBudget: 'tuned',
@@ -55,20 +54,17 @@ export function stepsFrom(base: EngineOptions): Record<StepName, Step> {
   const initial = after(tuned, 'Initial settings', initialSettings);
   const clusters = after(initial, '32K clusters', { clusterSize: '32K', spillClusterSize: '32K' });
   const aligned = after(clusters, '16-byte alignment', { alignment: 16 });
-  // The paper kept that alignment. Here padding copies records out of their clusters, which would
-  // leave no pins for the steps on pools and unfixing to release.
   const buffer = {
     label: 'Twice the buffer',
-    options: { ...clusters.options, memory: 2 * memory },
+    options: { ...aligned.options, memory: 2 * memory },
   };
-  const pools = after(clusters, 'Eight pools', { pools: 8 });
-  const group = after(clusters, 'Group unfix, 1 slot', { unfix: 'group', unfixSlots: 1 });
+  const pools = after(aligned, 'Eight pools', { pools: 8 });
+  const group = after(aligned, 'Group unfix, 1 slot', { unfix: 'group', unfixSlots: 1 });
   const slots = after(group, 'Group unfix, 16 slots', { unfixSlots: 16 });
   const twoPools = after(group, 'Two pools', { pools: 2 });
   const stagger = after(twoPools, 'Flushes 2 ms apart', { flushStagger: 2 });
   const affinity = after(stagger, 'Affinity', { affinity: 'on' });
-  const padded = after(affinity, '16-byte alignment again', { alignment: 16 });
-  const realigned = after(padded, '4-byte alignment', { alignment: 4 });
+  const realigned = after(affinity, '4-byte alignment', { alignment: 4 });
   const daemons = after(realigned, 'Read-ahead, write-behind', {
     readAhead: 3,
     writeBehind: 4,
@@ -89,7 +85,6 @@ export function stepsFrom(base: EngineOptions): Record<StepName, Step> {
     twoPools,
     stagger,
     affinity,
-    padded,
     realigned,
     daemons,
     tuned,

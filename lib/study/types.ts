@@ -53,7 +53,6 @@ export type StepName =
   | 'twoPools'
   | 'stagger'
   | 'affinity'
-  | 'padded'
   | 'realigned'
   | 'daemons'
   | 'tuned'

@@ -27,6 +27,7 @@ Napi::Value deleteEntry(Volume& volume, const Info& info) {
 
 Napi::Value appendEntries(Volume& volume, const Info& info) {
   std::vector<TreeEntry> entries;
+  entries.reserve(bytesOf(info[1]).size() / (2 * sizeof(uint32_t)));
   for (std::string_view packed = bytesOf(info[1]); !packed.empty();) {
     entries.push_back({unpack(packed), unpack(packed)});
   }

@@ -66,10 +66,8 @@ Error currentError() {
   }
 }
 
-void require(bool condition, const char* invariant) {
-  if (!condition) {
-    throw Error(ErrorCode::kInternal, std::string("internal error: expected that ") + invariant);
-  }
+void breach(const char* invariant) {
+  throw Error(ErrorCode::kInternal, std::string("internal error: expected that ") + invariant);
 }
 
 }  // namespace volcano

@@ -59,7 +59,10 @@ Error systemError(int number, std::string_view action, std::string_view subject)
 // The exception being handled, as an Error.
 Error currentError();
 
-// Throws an internal error. For invariants whose breach could lose records.
-void require(bool condition, const char* invariant);
+// These throw an internal error. For invariants whose breach could lose records.
+[[noreturn]] void breach(const char* invariant);
+inline void require(bool condition, const char* invariant) {
+  if (!condition) breach(invariant);
+}
 
 }  // namespace volcano

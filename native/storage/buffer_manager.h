@@ -111,7 +111,8 @@ class BufferManager {
   // Does nothing in a cancelled job whose locks cannot be had; that segment is discarded.
   void unfix(uint32_t frame, uint32_t count, Hint hint) noexcept;
 
-  // Writes the device's dirty clusters, and keeps them. None is pinned.
+  // Writes the cluster if it is dirty, or every dirty one of the device that is not pinned.
+  void flush(Device& device, uint64_t position, uint64_t bytes);
   void flush(Device& device);
   // The cluster, or every dirty one of the device, will never be written. Pins stay valid.
   void forget(Device& device, uint64_t position, uint64_t bytes);

@@ -47,15 +47,17 @@ std::vector<Range> BufferManager::dirtyClusters(Device& device) {
   return clusters;
 }
 
+void BufferManager::flush(Device& device, uint64_t position, uint64_t bytes) {
+  Pin pin = fixUnread(device, position, bytes);
+  Frame& frame = frames_[pin.frame()];
+  DescriptorGuard descriptor(frame);
+  if (frame.state == Frame::kDirty) write(device, frame);
+  descriptor.release();
+  pin.release(Hint::kKeep);
+}
+
 void BufferManager::flush(Device& device) {
-  for (const Range& cluster : dirtyClusters(device)) {
-    Pin pin = fixUnread(device, cluster.start, cluster.bytes);
-    Frame& frame = frames_[pin.frame()];
-    DescriptorGuard descriptor(frame);
-    if (frame.state == Frame::kDirty) write(device, frame);
-    descriptor.release();
-    pin.release(Hint::kKeep);
-  }
+  for (const Range& cluster : dirtyClusters(device)) flush(device, cluster.start, cluster.bytes);
 }
 
 void BufferManager::forget(Device& device, uint64_t position, uint64_t bytes) {

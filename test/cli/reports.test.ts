@@ -13,6 +13,7 @@ import {
 } from '../support/command.js';
 import { scratch } from '../support/scratch.js';
 
+const manual = (page) => readFileSync(`docs/${page}.md`, 'utf8').replace(/ +/g, ' ');
 const json = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
 test.each([
@@ -121,11 +122,11 @@ test.each([
 );
 
 test('the manual lists every setting and every wait as their tables have them', () => {
-  const settings = readFileSync('docs/settings.md', 'utf8');
+  const settings = manual('settings');
   for (const [name, { initial, values, help }] of Object.entries(settingTable)) {
     expect(settings).toContain(`| \`${name}\` | ${initial} | ${values} | ${help} |`);
   }
-  const waits = readFileSync('docs/profiling.md', 'utf8');
+  const waits = manual('profiling');
   for (const { name, category, meaning } of addon().constants.waits) {
     expect(waits).toContain(`| \`${name}\` | ${category} | ${meaning} |`);
   }

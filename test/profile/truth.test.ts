@@ -64,7 +64,7 @@ test("the papers' hot pool lock shows, and group unfixing cuts its acquisitions 
   const options = (unfix) => ({
     memory: '16M',
     parallel: 4,
-    settings: { unfix, pools: 1, clusterSize: '32K' },
+    settings: { unfix, pools: 1, clusterSize: '64K', alignment: 16 },
   });
   const [byRecord, byGroup] = [
     await profileSort(options('record')),

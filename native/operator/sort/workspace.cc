@@ -91,21 +91,25 @@ void Workspace::admit(const Batch& batch, const Admission& admission) {
     keep(batch, table);
   } else {
     first = copy(batch, offset + admission.tableBytes, table);
+    hold(first.frame, batch.records.size());
   }
   blocks_.push_back({first, admission.stride, offset, batch.sequence, batch.records.size()});
   shape_.add(admission.shape);
   bytes_ += admission.bytes;
 }
 
+// A pin for each record, wherever it lies, is what makes the way of unfixing matter.
+void Workspace::hold(uint32_t frame, uint32_t records) {
+  if (held_.empty() || held_.back().frame != frame) {
+    held_.push_back({frame, 0});
+    sort_.task.buffer.adopt(frame);
+  }
+  sort_.task.buffer.refix(frame, records);
+  held_.back().pins += records;
+}
+
 void Workspace::keep(const Batch& batch, Record* table) {
-  forEachCluster(batch.records, [&](uint32_t frame, uint32_t count) {
-    if (held_.empty() || held_.back().frame != frame) {
-      held_.push_back({frame, 0});
-      sort_.task.buffer.adopt(frame);
-    }
-    sort_.task.buffer.refix(frame, count);
-    held_.back().pins += count;
-  });
+  forEachCluster(batch.records, [&](uint32_t frame, uint32_t count) { hold(frame, count); });
   if (table) std::ranges::copy(batch.records, table);
 }
 

@@ -54,6 +54,7 @@ class Workspace {
   bool isFull() const;
   Admission measure(const Batch& batch) const;
   void admit(const Batch& batch, const Admission& admission);
+  void hold(uint32_t frame, uint32_t records);
   void keep(const Batch& batch, Record* table);
   Record copy(const Batch& batch, uint64_t offset, Record* table) const;
   uint64_t newScratchBytes(uint64_t bytes) const;

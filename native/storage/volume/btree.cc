@@ -56,16 +56,22 @@ void BTree::insert(const TreeEntry& entry) {
     path = cursor.path();
     isLast = !cursor.settle();
   }
-  std::string record;
-  entry.encode(record);
   // Halving would leave every node half empty under ascending keys.
-  insertRecord(std::move(path), std::move(record), isLast ? std::optional(1.0) : std::nullopt);
+  insertRecord(std::move(path), entry.encoded(), isLast ? std::optional(1.0) : std::nullopt);
   ++facts_.records;
   facts_.recordBytes += entry.key.size() + entry.payload.size();
 }
 
 size_t BTree::append(std::span<const TreeEntry> entries, double fill) {
-  std::string record;
+  std::vector<uint32_t> filled;
+  const size_t added = appendToLeaves(entries, fill, filled);
+  // A load would otherwise fill the buffer with leaves that it will not need again.
+  for (const uint32_t leaf : filled) store_.writeOut(leaf);
+  return added;
+}
+
+size_t BTree::appendToLeaves(std::span<const TreeEntry> entries, double fill,
+                             std::vector<uint32_t>& filled) {
   for (size_t done = 0; done < entries.size(); ++done) {
     Path path;
     {
@@ -77,16 +83,16 @@ size_t BTree::append(std::span<const TreeEntry> entries, double fill) {
       const HeldCluster leaf = store_.change(path.back().cluster);
       for (Key last = entryAt(leaf, leaf.slots() - 1).key;; last = entries[done++].key) {
         if (done == entries.size() || compareKeys(entries[done].key, last) < 0) return done;
-        entries[done].encode(record);
-        if (!hasRoom(leaf, record.size(), facts_.clusterBytes, fill)) break;
-        leaf.append(record);
+        const uint64_t length = entries[done].encodedBytes();
+        if (!hasRoom(leaf, length, facts_.clusterBytes, fill)) break;
+        entries[done].encode(leaf.extend(length));
         ++facts_.records;
         facts_.recordBytes += entries[done].key.size() + entries[done].payload.size();
       }
       path.back().slot = leaf.slots();
+      filled.push_back(path.back().cluster);
     }
-    entries[done].encode(record);
-    insertRecord(std::move(path), record, fill);
+    insertRecord(std::move(path), entries[done].encoded(), fill);
     ++facts_.records;
     facts_.recordBytes += entries[done].key.size() + entries[done].payload.size();
   }

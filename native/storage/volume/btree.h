@@ -32,6 +32,8 @@ class BTree {
   uint64_t nominalBytes(uint8_t level) const {
     return level == 0 ? facts_.clusterBytes : facts_.nodeBytes;
   }
+  size_t appendToLeaves(std::span<const TreeEntry> entries, double fill,
+                        std::vector<uint32_t>& filled);
   uint32_t newCluster() const;
   void writeNode(uint32_t cluster, uint8_t level, std::span<const std::string> records) const;
   // With a `fill`, the path is at the tree's end, and a full node is left as it is, not halved.

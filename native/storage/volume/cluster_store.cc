@@ -80,6 +80,12 @@ HeldCluster ClusterStore::relocate(uint32_t cluster, uint64_t bytes) const {
   return {std::move(pin), entry_.facts.recordSize};
 }
 
+void ClusterStore::writeOut(uint32_t cluster) const {
+  const StoredExtent place = entry_.clusters.at(cluster);
+  volume_.buffer().flush(volume_.device(), place.position, place.clusterBytes);
+  volume_.buffer().forget(volume_.device(), place.position, place.clusterBytes);
+}
+
 void ClusterStore::destroy(uint32_t cluster) const {
   volume_.release(entry_.clusters.at(cluster));
   entry_.clusters.set(cluster, {0, 0, 0, 1, 0, 0});

@@ -49,6 +49,8 @@ class ClusterStore {
   HeldCluster change(uint32_t cluster, uint64_t leastBytes = 0) const;
   // Replaces it with an empty one. Passing clusters() adds one.
   HeldCluster create(uint32_t cluster, uint64_t bytes, uint8_t level) const;
+  // Writes it if it has changed, and drops it from the buffer.
+  void writeOut(uint32_t cluster) const;
   // Its number becomes a hole.
   void destroy(uint32_t cluster) const;
   void setHasRoom(uint32_t cluster, bool hasRoom) const;

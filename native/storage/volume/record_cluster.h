@@ -6,6 +6,7 @@
 // of the others do. Everything between is zero.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <optional>
@@ -60,16 +61,18 @@ class RecordCluster {
   void copyTo(const RecordCluster& other) const;
 
   // The changes below need room, which the caller has checked.
-  void append(std::string_view record) const {
+  void append(std::string_view record) const { std::ranges::copy(record, extend(record.size())); }
+  // Adds a record whose bytes the caller then writes.
+  char* extend(uint64_t length) const {
     const uint32_t slot = slots();
     const uint64_t start = startOf(slot);
-    if (!record.empty()) std::memcpy(data_ + start, record.data(), record.size());
     if (recordSize_ == 0) {
-      endWord(slot) = static_cast<uint32_t>(start + record.size());
+      endWord(slot) = static_cast<uint32_t>(start + length);
     } else if (slot % 8 == 0) {
       bitmapByte(slot) = 0;
     }
     ++header().count;
+    return data_ + start;
   }
   // Also brings a deleted record's slot back to life.
   void replace(uint32_t slot, std::string_view record) const;

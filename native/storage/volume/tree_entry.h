@@ -29,17 +29,26 @@ struct TreeEntry {
     return {{key, length}, {key + length, record.size() - start - length}};
   }
 
-  void encode(std::string& record) const {
+  uint64_t encodedBytes() const {
+    return (key.size() < kLongKey ? 1 : 1 + sizeof(uint32_t)) + key.size() + payload.size();
+  }
+
+  void encode(char* record) const {
     const auto length = static_cast<uint32_t>(key.size());
-    record.assign(1, static_cast<char>(std::min<uint32_t>(length, kLongKey)));
-    if (length >= kLongKey) record.append(reinterpret_cast<const char*>(&length), sizeof length);
-    record.append(key).append(payload);
+    *record++ = static_cast<char>(std::min<uint32_t>(length, kLongKey));
+    if (length >= kLongKey)
+      record = std::copy_n(reinterpret_cast<const char*>(&length), sizeof length, record);
+    std::ranges::copy(payload, std::ranges::copy(key, record).out);
+  }
+
+  std::string encoded() const {
+    std::string record(encodedBytes(), '\0');
+    encode(record.data());
+    return record;
   }
 
   static std::string forChild(Key separator, uint32_t child) {
-    std::string record;
-    TreeEntry{separator, {reinterpret_cast<const char*>(&child), sizeof child}}.encode(record);
-    return record;
+    return TreeEntry{separator, {reinterpret_cast<const char*>(&child), sizeof child}}.encoded();
   }
 
   uint32_t child() const {
