@@ -12,7 +12,7 @@ export interface Engine {
 }
 
 export interface NumberIndex {
-  load(entries: Iterable<readonly [number, number]>): void;
+  load(columns: { keys: Float64Array; payloads: Float64Array }): void;
   getMany(keys: readonly number[]): (number | undefined)[];
   scan(): Iterable<[number, number]>;
 }

@@ -31,3 +31,19 @@ export function verifyEntries(
   }
   if (ordinal !== count) throw new Error(`${author} holds ${ordinal} entries; expected ${count}`);
 }
+
+/** The same in batches, as SQLite gets them. Each is valid until the next. */
+export function* sortedColumns(
+  count: number,
+): Generator<{ keys: Float64Array; payloads: Float64Array }> {
+  const batch = 1 << 17;
+  const [keys, payloads] = [new Float64Array(batch), new Float64Array(batch)];
+  for (let first = 0; first < count; first += batch) {
+    const length = Math.min(batch, count - first);
+    for (let at = 0; at < length; at++) {
+      keys[at] = keyAt(first + at);
+      payloads[at] = payloadOf(keyAt(first + at));
+    }
+    yield { keys: keys.subarray(0, length), payloads: payloads.subarray(0, length) };
+  }
+}

@@ -7,7 +7,7 @@ import { run } from '../harness/process.js';
 import { type Figure, MIB, speedAtLeast } from '../harness/report.js';
 import { alternate, type Contender, timed } from '../harness/rounds.js';
 import type { RowContext } from '../harness/suite.js';
-import { keyAt, payloadOf, sortedEntries, verifyEntries } from './entries.js';
+import { keyAt, payloadOf, sortedColumns, verifyEntries } from './entries.js';
 import { lmdbOfBytes, lmdbOfNumbers } from './lmdb.js';
 import { loadSqlite, verifySqlite } from './sqlite.js';
 
@@ -104,7 +104,8 @@ async function loadVolcano(path: string, count: number): Promise<void> {
   await Device.format(path, { size: roomFor(count) });
   const device = await Device.open(path);
   try {
-    device.createIndex(INDEX_NAME, { key: 'number', payload: 'number' }).load(sortedEntries(count));
+    const index = device.createIndex(INDEX_NAME, { key: 'number', payload: 'number' });
+    for (const columns of sortedColumns(count)) index.load(columns);
     await device.commit();
   } finally {
     await device.close();

@@ -6,6 +6,12 @@ import type { Transaction } from './transaction.js';
 
 const loadBatchBytes = 1 << 20;
 
+/** Entries as two arrays, which spares a large load an object for each. */
+export interface Columns<Key, Payload> {
+  readonly keys: ArrayLike<Key>;
+  readonly payloads: ArrayLike<Payload>;
+}
+
 /** A B+-tree on a device. Keys may repeat, and equal ones stay in the order of their insertion. */
 export class StoredIndex<Key, Payload> {
   readonly #tree: Tree;
@@ -74,7 +80,7 @@ export class StoredIndex<Key, Payload> {
    * each node that is used; the rest is left for later insertions. If it throws, roll back.
    */
   load(
-    entries: Iterable<readonly [Key, Payload]>,
+    entries: Iterable<readonly [Key, Payload]> | Columns<Key, Payload>,
     { fill = 1 }: { readonly fill?: number } = {},
   ): void {
     if (!(fill >= 0.1 && fill <= 1))
@@ -91,12 +97,20 @@ export class StoredIndex<Key, Payload> {
         `entry ${added} of the load has a lower key than the one before it; sort the entries, or insert them`,
       );
     };
+    const add = (oneKey: Key | undefined, onePayload: Payload | undefined): void => {
+      packer.pack(key, oneKey);
+      packer.pack(payload, onePayload);
+      given++;
+      if (packer.length >= loadBatchBytes) flush();
+    };
     try {
-      for (const entry of entries) {
-        packer.pack(key, entry[0]);
-        packer.pack(payload, entry[1]);
-        given++;
-        if (packer.length >= loadBatchBytes) flush();
+      if (Symbol.iterator in entries) {
+        for (const entry of entries) add(entry[0], entry[1]);
+      } else {
+        const { keys, payloads } = entries;
+        if (keys.length !== payloads.length)
+          throw invalidArgument(`there are ${keys.length} keys and ${payloads.length} payloads`);
+        for (let at = 0; at < keys.length; at++) add(keys[at], payloads[at]);
       }
       flush();
     } catch (error) {

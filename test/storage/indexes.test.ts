@@ -186,6 +186,16 @@ test('a bulk load fills its nodes to the fill factor', async () => {
   await expectNoLeak(path);
 });
 
+test('loads from two arrays continue one another, and need as many keys as payloads', async () => {
+  await withDevice(await formatted(memoryScratch()('device')), (device) => {
+    const index = device.createIndex('i', numbers);
+    index.load({ keys: Float64Array.of(-2.5, 0, 1), payloads: [7, 8, 9] });
+    expect(() => index.load({ keys: [2, 3], payloads: [1] })).toThrow('2 keys and 1 payloads');
+    index.load({ keys: [1], payloads: [-1] });
+    expect([...index.scan()].flat()).toEqual([-2.5, 7, 0, 8, 1, 9, 1, -1]);
+  });
+});
+
 test('a load that is out of order names the entry and cannot be committed', async () => {
   await withDevice(await formatted(memoryScratch()('device')), async (device) => {
     const index = device.createIndex('i', numbers);
