@@ -80,9 +80,13 @@ RunRanges::Runs RunRanges::receiveRuns() {
   // They arrive in another order at each member, and all must break ties between marks alike.
   std::ranges::sort(descriptors, {},
                     [](const RunDescriptor& run) { return run.header.shape.lowestRank; });
+  uint64_t keyStartMask = ~uint64_t{0};
+  for (const RunDescriptor& run : descriptors) {
+    keyStartMask &= run.header.wordsStartKeys ? ~uint64_t{0} << run.header.ordinalBits : 0;
+  }
   Runs runs;
   for (RunDescriptor& descriptor : descriptors) {
-    runs.push_back(descriptor.extents.empty() ? openResidentRun(sort_, descriptor)
+    runs.push_back(descriptor.extents.empty() ? openResidentRun(sort_, descriptor, keyStartMask)
                                               : openSpilledRun(sort_, std::move(descriptor)));
   }
   return runs;

@@ -30,17 +30,21 @@ class KeySort {
         set_(set) {}
 
   // `words` holds distinct ordinals. Afterwards their low bits are the ordinals in sorted order.
-  void sort(std::span<uint64_t> words) {
+  // Returns whether their high bits are then the start of each key, and seldom tie.
+  bool sort(std::span<uint64_t> words) {
     sortLevel(words, 0);
-    // Not recursion: keys of megabytes would overflow the stack.
-    while (!levels_.empty()) {
-      const std::span<uint64_t> ties = nextTies(levels_.back());
-      if (ties.empty()) {
-        levels_.pop_back();
-      } else {
-        sortLevel(ties, levels_.back().depth);
-      }
+    if (levels_.empty()) return false;
+    Level top = levels_.back();
+    levels_.clear();
+    const bool startsKeys = top.next == words.data() && top.depth == windowBytes();
+    size_t tiedWords = 0;
+    for (std::span<uint64_t> ties = nextTies(top); !ties.empty(); ties = nextTies(top)) {
+      const uint64_t window = ties[0] & ~mask_;
+      resolve(ties, top.depth);
+      for (uint64_t& word : ties) word = window | (word & mask_);
+      tiedWords += ties.size();
     }
+    return startsKeys && tiedWords <= words.size() / 16;
   }
 
  private:
@@ -60,6 +64,21 @@ class KeySort {
   Key keyOf(uint64_t word) const { return keys_.key(word & mask_); }
   bool tied(uint64_t a, uint64_t b) const { return (a ^ b) <= mask_; }
   void prefetchKey(uint64_t word, size_t depth) const { prefetch(keyOf(word).data() + depth); }
+
+  size_t windowBytes() const { return (64 - ordinalBits_) / 8; }
+
+  void resolve(std::span<uint64_t> words, size_t depth) {
+    sortLevel(words, depth);
+    // Not recursion: keys of megabytes would overflow the stack.
+    while (!levels_.empty()) {
+      const std::span<uint64_t> ties = nextTies(levels_.back());
+      if (ties.empty()) {
+        levels_.pop_back();
+      } else {
+        sortLevel(ties, levels_.back().depth);
+      }
+    }
+  }
 
   std::span<uint64_t> nextTies(Level& level) const {
     uint64_t* first = level.next;
@@ -104,7 +123,7 @@ class KeySort {
     const std::span<uint64_t> live = words.subspan(ended);
     sortWords(live);
     if (live.size() < 2) return;
-    const size_t nextDepth = shared + (64 - ordinalBits_) / 8;
+    const size_t nextDepth = shared + windowBytes();
     levels_.push_back({live.data(), live.data() + live.size(), live.data(), nextDepth});
   }
 

@@ -47,6 +47,10 @@ uint64_t Merge::refill(size_t index) {
   source.batch = input_->next(index);
   source.at = 0;
   if (source.batch.empty()) return UINT64_MAX;
+  if (!source.batch.keyStarts.empty()) {
+    source.words.assign(source.batch.keyStarts.begin(), source.batch.keyStarts.end());
+    return source.words[0];
+  }
   source.words.resize(source.batch.records.size());
   gather(memory_, source.batch.records, [&](size_t at) {
     source.words[at] = keyWord(key_.of(memory_, source.batch.records[at]), 0);
@@ -66,7 +70,8 @@ bool Merge::before(size_t a, size_t b) const {
     return first.batch.empty() == second.batch.empty() ? a < b : second.batch.empty();
   }
   const int order = compareKeys(key_.of(memory_, first.batch.records[first.at]),
-                                key_.of(memory_, second.batch.records[second.at]), 8);
+                                key_.of(memory_, second.batch.records[second.at]),
+                                first.batch.keyStarts.empty() ? 8 : 0);
   if (order != 0) return order < 0;
   return std::pair(rankOf(a), a) < std::pair(rankOf(b), b);
 }

@@ -41,6 +41,8 @@ struct Batch {
   bool fillsClusters = false;
   // In a sorted stream: the sequence that each record arrived with, if it is still known.
   std::span<const uint64_t> ranks{};
+  // In the streams of a merge, in all of them or none: the same number of each key's first bits.
+  std::span<const uint64_t> keyStarts{};
 
   bool empty() const { return records.empty(); }
 };

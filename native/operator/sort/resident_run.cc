@@ -7,12 +7,13 @@ namespace {
 
 class ResidentRun : public Run {
  public:
-  ResidentRun(const SortContext& sort, const RunDescriptor::Header& header)
+  ResidentRun(const SortContext& sort, const RunDescriptor::Header& header, uint64_t keyStartMask)
       : memory_(sort.task.buffer.memory()),
         shape_(header.shape),
         index_(memory_, header.blocksOffset, sort.key),
         words_(reinterpret_cast<const uint64_t*>(memory_ + header.wordsOffset)),
-        mask_((uint64_t{1} << header.ordinalBits) - 1) {}
+        mask_((uint64_t{1} << header.ordinalBits) - 1),
+        keyStartMask_(keyStartMask) {}
 
   uint64_t marks() const override { return shape_.tally.records; }
   uint64_t recordsBefore(uint64_t mark) const override { return mark; }
@@ -60,9 +61,11 @@ class ResidentRun : public Run {
         const uint64_t ordinal = run_.ordinal(next_ + at);
         records_[at] = run_.index_.record(ordinal);
         ranks_[at] = run_.index_.rank(ordinal);
+        keyStarts_[at] = run_.words_[next_ + at] & run_.keyStartMask_;
       }
       next_ += count;
-      return {std::span(records_).first(count), 0, false, std::span(ranks_).first(count)};
+      return {std::span(records_).first(count), 0, false, std::span(ranks_).first(count),
+              std::span(keyStarts_).first(run_.keyStartMask_ != 0 ? count : 0)};
     }
 
    private:
@@ -71,6 +74,7 @@ class ResidentRun : public Run {
     uint64_t end_;
     std::array<Record, kRecords> records_{};
     std::array<uint64_t, kRecords> ranks_{};
+    std::array<uint64_t, kRecords> keyStarts_{};
   };
 
   uint64_t ordinal(uint64_t at) const { return words_[at] & mask_; }
@@ -80,12 +84,14 @@ class ResidentRun : public Run {
   RunIndex index_;
   const uint64_t* words_;
   uint64_t mask_;
+  uint64_t keyStartMask_;
 };
 
 }  // namespace
 
-std::unique_ptr<Run> openResidentRun(const SortContext& sort, const RunDescriptor& descriptor) {
-  return std::make_unique<ResidentRun>(sort, descriptor.header);
+std::unique_ptr<Run> openResidentRun(const SortContext& sort, const RunDescriptor& descriptor,
+                                     uint64_t keyStartMask) {
+  return std::make_unique<ResidentRun>(sort, descriptor.header, keyStartMask);
 }
 
 }  // namespace volcano

@@ -56,6 +56,8 @@ struct RunDescriptor {
     uint64_t blocksOffset;
     uint64_t wordsOffset;
     int ordinalBits;
+    // Its words begin with enough of their keys to merge it without reading its records.
+    bool wordsStartKeys;
   };
 
   Header header{};
@@ -127,7 +129,9 @@ struct SortContext {
   KeyLayout key;
 };
 
-std::unique_ptr<Run> openResidentRun(const SortContext& sort, const RunDescriptor& descriptor);
+// Its batches have `keyStarts` of the bits in `keyStartMask`, if there are any.
+std::unique_ptr<Run> openResidentRun(const SortContext& sort, const RunDescriptor& descriptor,
+                                     uint64_t keyStartMask = 0);
 std::unique_ptr<Run> openSpilledRun(const SortContext& sort, RunDescriptor descriptor);
 
 // A part of each of several runs, as the input of a merge.

@@ -144,8 +144,10 @@ RunDescriptor Workspace::sort() {
 
   const int ordinalBits = kBatchBits + static_cast<int>(std::bit_width(blocks_.size() - 1));
   const CancellableIndex index(sort_.task.buffer.memory(), sorted_.offset(), sort_.key);
-  KeySort(index, ordinalBits, sort_.task.tuning.instructionSet).sort(words);
-  return {{shape_, sorted_.offset(), sorted_.offset() + blockBytes, ordinalBits}, {}};
+  const bool wordsStartKeys =
+      KeySort(index, ordinalBits, sort_.task.tuning.instructionSet).sort(words);
+  return {{shape_, sorted_.offset(), sorted_.offset() + blockBytes, ordinalBits, wordsStartKeys},
+          {}};
 }
 
 void Workspace::clear() {
