@@ -60,7 +60,8 @@ async function tidy(queue) {
 /** @returns {string[]} */
 function units() {
   const sources = native.filter((file) => file.endsWith('.cc'));
-  const engine = sources.filter((file) => file.startsWith('native/'));
+  // The kernels are each compiled for an instruction set of their own.
+  const engine = sources.filter((file) => /^native\/(?!kernel)/.test(file));
   mkdirSync('build/lint', { recursive: true });
   const joined = [...new Set(engine.map(dirname))].map((folder) => {
     const unit = `build/lint/${folder.replaceAll('/', '-')}.cc`;

@@ -79,7 +79,7 @@ class Decoder {
                                                  liesWithin(extent.range(), deviceBytes_);
       check(isSound && extent.clusters > 0 &&
                 extent.clusters <= kMaxClusters - entry.clusters.clusters() &&
-                !(extent.isHole() && facts.kind == EntryKind::kFile),
+                (!extent.isHole() || facts.kind != EntryKind::kFile),
             "an extent is out of place");
       entry.clusters.append(extent);
     }

@@ -25,7 +25,9 @@ bool RangeSet::add(Range range) {
 
 bool RangeSet::remove(Range range) {
   auto holder = ends_.upper_bound(range.start);
-  if (holder == ends_.begin() || (--holder)->second < range.end()) return false;
+  if (holder == ends_.begin()) return false;
+  --holder;
+  if (holder->second < range.end()) return false;
   if (range.end() < holder->second) ends_[range.end()] = holder->second;
   holder->second = range.start;
   if (holder->first == range.start) ends_.erase(holder);
