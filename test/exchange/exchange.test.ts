@@ -150,10 +150,7 @@ test('an error in one producer ends consumers that wait for it, and names its ca
 
 test.each([
   [{ op: 'juggle' }, "`op` is 'juggle'"],
-  [
-    { op: 'exchange', input: { op: 'countUp', count: 1 }, producers: 9 },
-    '`producers` must be an integer',
-  ],
+  [exchange({ op: 'countUp', count: 1 }, gather, 9), '`producers` must be an integer'],
   [exchange({ op: 'countUp', count: 1 }, { ...ranges, splitters: [] }, 1), 'one splitter fewer'],
 ])('a malformed plan is refused before it runs: %#', async (input, reason) => {
   await expect(sharesOf(input)).rejects.toMatchObject({
