@@ -1,6 +1,5 @@
 // --stats, --profile and --trace.
 import { invalidArgument } from '../addon/error.js';
-import type { LogicalNode } from '../plan/logical.js';
 import { isStoredPath, parseStoredPath } from '../plan/paths.js';
 import { printable } from '../profile/format.js';
 import type { Profile, Trace } from '../profile/types.js';
@@ -17,13 +16,12 @@ export interface Reports {
   writeAfterFailure(): void;
 }
 
-function dataPathsOf(args: Arguments, node: LogicalNode, output: string | undefined): string[] {
-  const source = 'input' in node ? node.input : node;
-  return [
-    ...(source.op === 'read' ? source.paths : []),
-    output ?? [],
-    args.all('temporary-directory'),
-  ]
+function dataPathsOf(
+  args: Arguments,
+  paths: readonly string[],
+  output: string | undefined,
+): string[] {
+  return [...paths, output ?? [], args.all('temporary-directory')]
     .flat()
     .flatMap((path) => (isStoredPath(path) ? parseStoredPath(path).devices : path));
 }
@@ -36,11 +34,11 @@ async function profileWriter(path: string): Promise<(profile: Profile) => string
 
 export async function reportsFor(
   args: Arguments,
-  node: LogicalNode,
+  paths: readonly string[],
   output: string | undefined,
 ): Promise<Reports> {
   const [profilePaths, tracePaths] = [args.all('profile'), args.all('trace')];
-  const taken = dataPathsOf(args, node, output);
+  const taken = dataPathsOf(args, paths, output);
   for (const path of [...profilePaths, ...tracePaths]) {
     checkReportPath(path, taken);
     taken.push(path);

@@ -4,7 +4,7 @@ import { invalidArgument } from '../addon/error.js';
 import type { LogicalNode } from '../plan/logical.js';
 import { Executor, type Outcome } from '../runtime/executor.js';
 import { type EngineOptions, resolveResources } from '../runtime/options.js';
-import { PlanTask } from '../runtime/task.js';
+import { type Planner, PlanTask, pathsOf } from '../runtime/task.js';
 import { type Arguments, type Option, parseCount } from './arguments.js';
 import { ProgressBar } from './progress-bar.js';
 import { reportsFor } from './reports.js';
@@ -59,9 +59,11 @@ export async function isTerminal(descriptor: number): Promise<boolean> {
 }
 
 /** Draws on a terminal only where it cannot garble what is typed or printed there. */
-async function wantsProgress(node: LogicalNode, output: string | undefined): Promise<boolean> {
-  const reads = 'input' in node ? node.input : node;
-  const readsKeyboard = reads.op === 'read' && reads.paths.includes('-') && (await isTerminal(0));
+async function wantsProgress(
+  paths: readonly string[],
+  output: string | undefined,
+): Promise<boolean> {
+  const readsKeyboard = paths.includes('-') && (await isTerminal(0));
   // A pipe may well end at the same terminal.
   const mayPrint = output === '-' && !fstatSync(1).isFile();
   return !readsKeyboard && !mayPrint && (await isTerminal(2));
@@ -69,24 +71,24 @@ async function wantsProgress(node: LogicalNode, output: string | undefined): Pro
 
 async function progressBar(
   args: Arguments,
-  node: LogicalNode,
+  paths: readonly string[],
   output: string | undefined,
 ): Promise<ProgressBar | undefined> {
   const asked = askedForProgress(args);
   if (asked !== undefined) return asked ? new ProgressBar(0) : undefined;
-  return (await wantsProgress(node, output)) ? new ProgressBar(0.5) : undefined;
+  return (await wantsProgress(paths, output)) ? new ProgressBar(0.5) : undefined;
 }
 
 /** Runs one plan on an engine of its own. `output` is a path, or `-`. */
 export async function runPlan(
   args: Arguments,
   signal: AbortSignal,
-  node: LogicalNode,
+  node: LogicalNode | Planner,
   output?: string,
 ): Promise<Outcome> {
   const executor = new Executor(resolveResources(engineOptions(args)));
-  const reports = await reportsFor(args, node, output);
-  const bar = await progressBar(args, node, output);
+  const reports = await reportsFor(args, pathsOf(node), output);
+  const bar = await progressBar(args, pathsOf(node), output);
   const destination =
     output === undefined
       ? undefined

@@ -1,5 +1,4 @@
 import { checkInteger, invalidArgument } from '../addon/error.js';
-import { generateRecords } from '../plan/sort-benchmark.js';
 import { printable } from '../profile/format.js';
 import { inspectMachine } from '../runtime/machine.js';
 import { resolveResources } from '../runtime/options.js';
@@ -69,7 +68,7 @@ async function runStudy(args: Arguments, signal: AbortSignal): Promise<void> {
   const base = { ...given, parallel: given.parallel ?? Math.min(processes, mostDefaultProcesses) };
   const sweep = args.has('sweep') ? combinationsOf(args.all('sweep'), base) : undefined;
   const writers = writersFor(args);
-  const reports = await reportsFor(args, generateRecords(records, {}), undefined);
+  const reports = await reportsFor(args, [], undefined);
 
   const asked = askedForProgress(args);
   const bar = (asked ?? (await isTerminal(2))) ? new ProgressBar(0) : undefined;

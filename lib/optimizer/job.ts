@@ -4,7 +4,7 @@ import { resolveKeys } from '../plan/keys.js';
 import type { Generate, Read, RecordFormat, Sort, Validate } from '../plan/logical.js';
 import type { Job, Operator, Output, SpillPlace, Tuning } from '../plan/physical.js';
 import { chooseProcesses, chooseTuning, type Resources } from './resources.js';
-import { planSort } from './sort.js';
+import { keyedRecords, planSort } from './sort.js';
 import { hasStream, type Source, scanOf } from './source.js';
 
 export interface PlannedJob {
@@ -17,12 +17,12 @@ export type Sink =
   | { readonly kind: 'file'; readonly output: Output }
   | { readonly kind: 'stored'; readonly parts: readonly { readonly device: number }[] };
 
-function takesOneWriter(sink: Sink | undefined): boolean {
+export function takesOneWriter(sink: Sink | undefined): boolean {
   return sink?.kind === 'file' && !sink.output.positioned;
 }
 
 /** The job's root and output. `bytes` is the input's size as a plain file, if known. */
-function written(
+export function written(
   input: Operator,
   { format, bytes = 0 }: { readonly format: RecordFormat; readonly bytes?: number },
   sink: Sink | undefined,
@@ -75,7 +75,8 @@ export function planQuery(
     };
   }
   const keys = resolveKeys(node.keys, source.format, source.columns);
-  const sort = planSort(source, keys, { processes, mergers: members }, resources, tuning);
+  const records = keyedRecords(source, keys, processes, resources.settings);
+  const sort = planSort(records, { processes, mergers: members }, resources, tuning);
   const direct = resources.settings.directIo === 'on';
   const job = {
     ...common,

@@ -34,45 +34,74 @@ function layoutOf(keys: readonly KeyField[], format: RecordFormat): KeyLayout {
   return { kind: 'range', offset: first.offset, length };
 }
 
+/** Records that are spread over a sort's processes, with their keys in place. */
+export interface SortInput {
+  readonly input: Operator;
+  readonly key: KeyLayout;
+  /** Of all the records, without their keys, if known. */
+  readonly bytes: number | undefined;
+  /** Of each record, if they are all alike. */
+  readonly recordSize?: number;
+  /** A guess at a record's attached key. */
+  readonly keyBytes: number;
+  /** The memory that the operators below hold in each process, given that of one cluster. */
+  readonly heldBelow: (clusterBytes: number) => number;
+}
+
 /** What each process needs beside the sort, for the clusters that are on their way in or out. */
 function ioBytes(
-  source: Source,
-  key: KeyLayout,
+  { key, recordSize = 0, heldBelow }: SortInput,
   tuning: Tuning,
   processes: number,
   settings: Settings,
 ): number {
   const { pageBytes, batchRecords } = addon().constants;
-  const recordSize = source.format.kind === 'fixed' ? source.format.recordSize : 0;
   const clusterBytes = Math.max(tuning.clusterBytes, recordSize) + 3 * pageBytes;
   const spillBytes = settings.spillClusterSize === 'auto' ? 0 : settings.spillClusterSize;
   const writing = Math.max((tuning.writeBehind + 1) * clusterBytes, 2 * spillBytes);
   const keying = key.kind === 'attached' ? 2 * clusterBytes : 0;
   const packets = processes * (batchRecords * 16 + 2 * pageBytes);
-  return scanBytes(source, clusterBytes, settings) + writing + keying + packets;
+  return heldBelow(clusterBytes) + writing + keying + packets;
+}
+
+/** The input of a sort of whole records, or of fixed-width ones by their fields. */
+export function keyedRecords(
+  source: Source,
+  keys: readonly KeyField[],
+  processes: number,
+  settings: Settings,
+): SortInput {
+  const { format, bytes } = source;
+  const key = layoutOf(keys, format);
+  const input = spread(source, processes, settings);
+  const isAttached = key.kind === 'attached';
+  return {
+    input: isAttached ? { op: 'attachKey', input, fields: keys } : input,
+    key,
+    bytes,
+    recordSize: format.kind === 'fixed' ? format.recordSize : undefined,
+    keyBytes: isAttached ? keys.reduce((sum, { length }) => sum + length, 0) : 0,
+    heldBelow: (clusterBytes) => scanBytes(source, clusterBytes, settings),
+  };
 }
 
 export function planSort(
-  source: Source,
-  keys: readonly KeyField[],
+  records: SortInput,
   { processes, mergers }: SortGroups,
-  resources: Resources,
+  { settings, budgetBytes }: Pick<Resources, 'settings' | 'budgetBytes'>,
   tuning: Tuning,
 ): { root: Operator; spillBytes: number } {
-  const { settings, budgetBytes } = resources;
-  const { format } = source;
-  const key = layoutOf(keys, format);
+  const { input, key, bytes, keyBytes } = records;
   const memoryBytes = Math.max(
-    budgetBytes - processes * ioBytes(source, key, tuning, processes, settings),
+    budgetBytes - processes * ioBytes(records, tuning, processes, settings),
     Math.floor(budgetBytes / 4),
   );
 
   // A sorted word for each record, and for a line also its address; 50 bytes is a guess at a line.
-  const keyBytes = key.kind === 'attached' ? keys.reduce((sum, { length }) => sum + length, 0) : 0;
-  const [recordBytes, indexBytes] = format.kind === 'fixed' ? [format.recordSize, 8] : [50, 24];
-  const records = (source.bytes ?? 0) / recordBytes;
-  const heldBytes = records * (recordBytes + keyBytes + indexBytes);
-  const runs = source.bytes === undefined ? 32 : (heldBytes / memoryBytes + 1) * processes;
+  const [recordBytes, indexBytes] = records.recordSize ? [records.recordSize, 8] : [50, 24];
+  const count = (bytes ?? 0) / recordBytes;
+  const heldBytes = count * (recordBytes + keyBytes + indexBytes);
+  const runs = bytes === undefined ? 32 : (heldBytes / memoryBytes + 1) * processes;
 
   // A merge holds two clusters of each run. They take a third of the memory, which leaves room for
   // a last run that was never spilled, unless that would make them too small for a disk.
@@ -86,8 +115,6 @@ export function planSort(
       ? clamp(Math.floor(memoryBytes / (2 * spillClusterBytes * mergers)), 2, 512)
       : settings.fanIn;
 
-  let input = spread(source, processes, settings);
-  if (key.kind === 'attached') input = { op: 'attachKey', input, fields: keys };
   const sorted: SortRuns = {
     op: 'sortRuns',
     input,
@@ -102,6 +129,6 @@ export function planSort(
     processes === 1 ? sorted : exchangeOf(sorted, { kind: 'broadcast' }, producers, settings);
   return {
     root: { op: 'merge', key, input: { op: 'runRanges', input: shared } },
-    spillBytes: Math.ceil(records * (recordBytes + keyBytes)),
+    spillBytes: Math.ceil(count * (recordBytes + keyBytes)),
   };
 }

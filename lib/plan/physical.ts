@@ -3,6 +3,10 @@ import type { InstructionSet } from '../addon/surface.js';
 import type { ByteRange, Extent } from '../addon/volume-surface.js';
 import type { KeyField } from './keys.js';
 import type { Generate, RecordFormat } from './logical.js';
+import type { ExpressionOperator } from './operators/expressions.js';
+import type { IndexOperator } from './operators/indexes.js';
+import type { LineOperator } from './operators/lines.js';
+import type { TableOperator } from './operators/tables.js';
 
 /** Where each record's normalised key lies. */
 export type KeyLayout =
@@ -106,6 +110,10 @@ export interface RunRanges {
 }
 
 export type Operator =
+  | LineOperator
+  | TableOperator
+  | ExpressionOperator
+  | IndexOperator
   | Scan
   | StoredScan
   | Store

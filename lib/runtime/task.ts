@@ -5,7 +5,7 @@ import type { JobOutcome } from '../addon/surface.js';
 import { type PlannedJob, planGenerate, planQuery, type Sink } from '../optimizer/job.js';
 import type { Resources } from '../optimizer/resources.js';
 import type { Source } from '../optimizer/source.js';
-import type { LogicalNode } from '../plan/logical.js';
+import type { LogicalNode, Read } from '../plan/logical.js';
 import { isStoredPath, parseStoredPath } from '../plan/paths.js';
 import type { Job, SpillPlace } from '../plan/physical.js';
 import { checkReplaceable, replaceFile } from '../storage/partitioned.js';
@@ -33,8 +33,31 @@ export function isDevice(path: string): boolean {
   }
 }
 
+/** What a planner may know and use. What it opens here stays open until its job has ended. */
+export interface Site {
+  readonly resources: Resources;
+  /** Missing if the records are dropped. */
+  readonly sink: Sink | undefined;
+  readonly volumes: JobVolumes;
+  /** Aborted when the job has ended, whatever became of it. */
+  readonly released: AbortSignal;
+  spill(): Promise<SpillPlace[]>;
+  source(read: Read): Promise<Source>;
+}
+
+export interface Planner {
+  /** The paths that it reads. */
+  readonly paths: readonly string[];
+  plan(site: Site): Promise<PlannedJob>;
+}
+
+export function pathsOf(work: LogicalNode | Planner): readonly string[] {
+  if ('paths' in work) return work.paths;
+  return 'input' in work ? work.input.paths : [];
+}
+
 export class PlanTask implements Task {
-  readonly #node: LogicalNode;
+  readonly #node: LogicalNode | Planner;
   readonly #destination: Destination | undefined;
   readonly #released = new AbortController();
   readonly #volumes = new JobVolumes(this.#released.signal);
@@ -42,39 +65,42 @@ export class PlanTask implements Task {
   #stored: { readonly name: string; readonly volumes: OpenVolume[] } | undefined;
 
   /** Without a destination the records are dropped. */
-  constructor(node: LogicalNode, destination?: Destination) {
+  constructor(node: LogicalNode | Planner, destination?: Destination) {
     this.#node = node;
     this.#destination = destination;
   }
 
   async plan(resources: Resources): Promise<PlannedJob> {
+    const site: Site = {
+      resources,
+      sink: await this.#resolveSink(resources),
+      volumes: this.#volumes,
+      released: this.#released.signal,
+      spill: () => this.#resolveSpill(resources),
+      source: (read) => resolveSource(read, resources.settings, this.#volumes, site.released),
+    };
     const node = this.#node;
-    const sink = await this.#resolveSink(resources);
-    let planned: PlannedJob;
-    if (node.op === 'generate') {
-      planned = planGenerate(node, sink, resources);
-    } else {
-      const spill = node.op === 'sort' ? await this.#resolveSpill(resources) : [];
-      const source = await resolveSource(
-        node.op === 'read' ? node : node.input,
-        resources.settings,
-        this.#volumes,
-        this.#released.signal,
-      );
-      if (source.format.kind === 'variable' && sink?.kind === 'file') {
-        throw invalidArgument(
-          'records of variable length have no form in a plain file; --format lines ends each with a newline',
-        );
-      }
-      if (source.format.kind === 'lines' && source.mayHoldNewlines && sink?.kind === 'stored') {
-        throw invalidArgument(
-          'records of variable length may hold newlines, so they cannot be stored as lines',
-        );
-      }
-      this.#source = source;
-      planned = planQuery(node, { source, sink, spill }, resources);
-    }
+    const planned = await ('plan' in node ? node.plan(site) : this.#planRecords(node, site));
     return { ...planned, job: { ...planned.job, volumes: this.#volumes.describe() } };
+  }
+
+  async #planRecords(node: LogicalNode, site: Site): Promise<PlannedJob> {
+    const { sink, resources } = site;
+    if (node.op === 'generate') return planGenerate(node, sink, resources);
+    const spill = node.op === 'sort' ? await site.spill() : [];
+    const source = await site.source(node.op === 'read' ? node : node.input);
+    if (source.format.kind === 'variable' && sink?.kind === 'file') {
+      throw invalidArgument(
+        'records of variable length have no form in a plain file; --format lines ends each with a newline',
+      );
+    }
+    if (source.format.kind === 'lines' && source.mayHoldNewlines && sink?.kind === 'stored') {
+      throw invalidArgument(
+        'records of variable length may hold newlines, so they cannot be stored as lines',
+      );
+    }
+    this.#source = source;
+    return planQuery(node, { source, sink, spill }, resources);
   }
 
   async finish({ root }: Job, { results, progress }: JobOutcome): Promise<void> {
@@ -84,8 +110,9 @@ export class PlanTask implements Task {
     const extents = results?.stored ?? [];
     const records = extents.reduce((sum, extent) => sum + extent.records, 0);
     // A copy of one file gives its bytes back exactly, even without a final newline.
+    const node = this.#node;
     const isCopy =
-      this.#node.op === 'read' && this.#node.paths.length === 1 && format.kind === 'lines';
+      'op' in node && node.op === 'read' && node.paths.length === 1 && format.kind === 'lines';
     const lacksNewline =
       this.#source?.groups[0]?.kind === 'stored'
         ? this.#source.endsUnterminated

@@ -2,24 +2,12 @@
 
 #include "exchange/run_ranges.h"
 #include "job/decode.h"
-#include "operator/attach_key.h"
-#include "operator/concatenate.h"
-#include "operator/count_up.h"
+#include "job/operators/families.h"
 #include "operator/measured.h"
 #include "operator/merge.h"
-#include "operator/scan.h"
-#include "operator/scan/file_pieces.h"
-#include "operator/scan/stream_pieces.h"
-#include "operator/validate.h"
 
 namespace volcano {
 namespace {
-
-// Iterators refer to their arguments, which the factories therefore keep at a fixed address.
-template <typename T>
-std::shared_ptr<const T> keep(T value) {
-  return std::make_shared<const T>(std::move(value));
-}
 
 uint32_t idOf(const Value& node) {
   return node.has("id") ? node.integer("id", 1, Recording::kMaxOperators - 1) : 0;
@@ -33,14 +21,6 @@ Factory measured(const Value& node, Factory make) {
   return [id, make = std::move(make)](const Context& context) {
     return std::make_unique<Wrapper>(id, make(context));
   };
-}
-
-Value describe(const OrderSummary& summary) {
-  return Value::Fields{{"records", summary.records},
-                       {"checksum", hexOf(summary.checksum)},
-                       {"duplicates", summary.duplicates},
-                       {"unordered", summary.unordered},
-                       {"firstUnordered", summary.firstUnordered}};
 }
 
 }  // namespace
@@ -64,19 +44,22 @@ Value::Fields Program::results(BufferManager& buffer) const {
   return fields;
 }
 
-Program::IteratorFactory Program::records(const Value& node, uint32_t members) {
-  constexpr std::array kDecoders{&Program::scan,     &Program::generate,   &Program::attachKey,
-                                 &Program::merge,    &Program::validate,   &Program::write,
-                                 &Program::exchange, &Program::storedScan, &Program::concatenate,
-                                 &Program::store,    &Program::countUp};
-  const size_t kind =
-      node.choice("op", {"scan", "generate", "attachKey", "merge", "validate", "write", "exchange",
-                         "storedScan", "concatenate", "store", "countUp"});
-  return measured<MeasuredIterator>(node, (this->*kDecoders[kind])(node, members));
+IteratorFactory Program::records(const Value& node, uint32_t members) {
+  const std::string& name = node.text("op");
+  if (name == "merge") return measured<MeasuredIterator>(node, merge(node, members));
+  if (name == "exchange") return measured<MeasuredIterator>(node, exchange(node, members));
+  for (const auto family : kFamilies) {
+    for (const OperatorEntry& entry : family()) {
+      if (name == entry.name) {
+        return measured<MeasuredIterator>(node, entry.decode(*this, node, members));
+      }
+    }
+  }
+  throw invalidPlan("`op` cannot be '" + name + "'");
 }
 
 // Only sortRuns can stand below runRanges, which trusts the descriptors that it is given.
-Program::IteratorFactory Program::runs(const Value& node, uint32_t members) {
+IteratorFactory Program::runs(const Value& node, uint32_t members) {
   if (node.choice("op", {"sortRuns", "exchange"}) == 1) {
     node.at("partition").choice("kind", {"broadcast"});
     auto make = consumer(node, members, [&](uint32_t count) {
@@ -91,8 +74,8 @@ Program::IteratorFactory Program::runs(const Value& node, uint32_t members) {
   };
 }
 
-Program::Factory<std::unique_ptr<Streams>> Program::streams(const Value& node, uint32_t members,
-                                                            KeyLayout key) {
+Factory<std::unique_ptr<Streams>> Program::streams(const Value& node, uint32_t members,
+                                                   KeyLayout key) {
   if (node.choice("op", {"runRanges", "exchange"}) == 1) {
     auto make =
         consumer(node, members, [&](uint32_t count) { return records(node.at("input"), count); });
@@ -109,92 +92,7 @@ Program::Factory<std::unique_ptr<Streams>> Program::streams(const Value& node, u
   };
 }
 
-Program::IteratorFactory Program::scan(const Value& node, uint32_t members) {
-  enum Mode : size_t { kClaim, kShare, kStream };
-  const size_t mode = node.choice("mode", {"claim", "share", "stream"});
-  if (mode == kStream && members > 1) throw invalidPlan("only one process can scan a stream");
-  auto* const claimed = mode == kClaim ? &layout_.one<std::atomic<uint64_t>>() : nullptr;
-  return [mode, claimed, plan = keep(decodeScan(node, files_))](const Context& context) {
-    std::unique_ptr<Pieces> pieces;
-    if (mode == kStream) {
-      pieces = std::make_unique<StreamPieces>(context, *plan);
-    } else {
-      pieces = std::make_unique<FilePieces>(context, *plan, claimed);
-    }
-    return std::make_unique<Scan>(context, plan->format, std::move(pieces));
-  };
-}
-
-Program::IteratorFactory Program::storedScan(const Value& node, uint32_t) {
-  const auto plan = keep(decodeStoredScan(node, files_));
-  const bool claims = node.choice("mode", {"claim", "share"}) == 0;
-  const std::span claimed = layout_.array<std::atomic<uint64_t>>(claims ? plan->parts.size() : 0);
-  return [plan, claimed](const Context& context) {
-    return std::make_unique<StoredScan>(context, *plan, claimed);
-  };
-}
-
-Program::IteratorFactory Program::concatenate(const Value& node, uint32_t members) {
-  std::vector<IteratorFactory> factories;
-  for (const Value& input : node.list("inputs")) factories.push_back(records(input, members));
-  if (factories.size() > Concatenate::kMaxInputs) throw invalidPlan("it has too many inputs");
-  return [factories](const Context& context) {
-    std::vector<std::unique_ptr<Iterator>> inputs;
-    inputs.reserve(factories.size());
-    for (const IteratorFactory& make : factories) inputs.push_back(make(context));
-    return std::make_unique<Concatenate>(std::move(inputs));
-  };
-}
-
-Program::IteratorFactory Program::store(const Value& node, uint32_t members) {
-  const std::span shares = layout_.array<Store::Share>(members);
-  results_.emplace_back("stored", [shares](BufferManager& buffer) {
-    Value::List extents;
-    for (const Store::Share& share : shares) {
-      const Pin report(buffer, share.reportFrame);
-      for (const WrittenExtent& written :
-           std::span(reinterpret_cast<WrittenExtent*>(report.data()), share.reportCount)) {
-        Value::Fields fields = describeExtent(written.extent);
-        fields.emplace_back("part", uint64_t{written.part});
-        fields.emplace_back("records", written.tally.records);
-        fields.emplace_back("recordBytes", written.tally.bytes);
-        extents.emplace_back(std::move(fields));
-      }
-    }
-    return extents;
-  });
-  return [shares, measured = &layout_.one<Barrier>(), plan = keep(decodeStore(node, files_)),
-          input = records(node.at("input"), members)](const Context& context) {
-    return std::make_unique<Store>(context, *plan, shares, *measured, input(context));
-  };
-}
-
-Program::IteratorFactory Program::countUp(const Value& node, uint32_t) {
-  return [count = node.integer("count")](const Context& context) {
-    return std::make_unique<CountUp>(context, count);
-  };
-}
-
-Program::IteratorFactory Program::generate(const Value& node, uint32_t members) {
-  const std::span sums = layout_.array<__uint128_t>(members);
-  results_.emplace_back("checksum", [sums](BufferManager&) {
-    __uint128_t total = 0;
-    for (const __uint128_t sum : sums) total += sum;
-    return hexOf(total);
-  });
-  return [sums, plan = keep(decodeGenerate(node))](const Context& context) {
-    return std::make_unique<Generate>(context, *plan, sums[context.member]);
-  };
-}
-
-Program::IteratorFactory Program::attachKey(const Value& node, uint32_t members) {
-  return [encoder = keep(decodeKeyFields(node)),
-          input = records(node.at("input"), members)](const Context& context) {
-    return std::make_unique<AttachKey>(context, *encoder, input(context));
-  };
-}
-
-Program::IteratorFactory Program::merge(const Value& node, uint32_t members) {
+IteratorFactory Program::merge(const Value& node, uint32_t members) {
   const KeyLayout key = decodeKey(node.at("key"));
   return [key,
           input = measured<MeasuredStreams>(
@@ -203,38 +101,14 @@ Program::IteratorFactory Program::merge(const Value& node, uint32_t members) {
   };
 }
 
-Program::IteratorFactory Program::validate(const Value& node, uint32_t members) {
-  const std::span summaries = layout_.array<OrderSummary>(members);
-  results_.emplace_back("order", [summaries](BufferManager&) {
-    OrderSummary total{};
-    Value::List shares;
-    for (const OrderSummary& summary : summaries) {
-      total.add(summary);
-      shares.push_back(describe(summary));
-    }
-    return Value::Fields{{"total", describe(total)}, {"shares", std::move(shares)}};
-  });
-  return [summaries, input = records(node.at("input"), members)](const Context& context) {
-    return std::make_unique<Validate>(context, summaries[context.member], input(context));
-  };
-}
-
-Program::IteratorFactory Program::write(const Value& node, uint32_t members) {
-  const Write::Shared shared(layout_, members);
-  return [shared, format = decodeFormat(node.at("format")), output = files_.output(),
-          input = records(node.at("input"), members)](const Context& context) {
-    return std::make_unique<Write>(context, shared, format, output, input(context));
-  };
-}
-
-Program::IteratorFactory Program::exchange(const Value& node, uint32_t members) {
+IteratorFactory Program::exchange(const Value& node, uint32_t members) {
   auto make =
       consumer(node, members, [&](uint32_t count) { return records(node.at("input"), count); });
   return [make](const Context& context) { return std::make_unique<Exchange>(make(context)); };
 }
 
-Program::Factory<Consumer> Program::consumer(
-    const Value& node, uint32_t members, const std::function<IteratorFactory(uint32_t)>& input) {
+Factory<Consumer> Program::consumer(const Value& node, uint32_t members,
+                                    const std::function<IteratorFactory(uint32_t)>& input) {
   const bool isInterchange = !node.has("producers");
   const auto producers =
       isInterchange ? members : static_cast<uint32_t>(node.integer("producers", 1, processes_));

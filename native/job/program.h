@@ -20,6 +20,16 @@ struct Fragment {
   std::function<void(const Context&)> run;
 };
 
+template <typename T>
+using Factory = std::function<T(const Context&)>;
+using IteratorFactory = Factory<std::unique_ptr<Iterator>>;
+
+// Iterators refer to their arguments, which the factories therefore keep at a fixed address.
+template <typename T>
+std::shared_ptr<const T> keep(T value) {
+  return std::make_shared<const T>(std::move(value));
+}
+
 class Program {
  public:
   Program(const Value& job, Layout& layout, JobFiles& files);
@@ -28,26 +38,19 @@ class Program {
   // What operators have found out, once every fragment has ended.
   Value::Fields results(BufferManager& buffer) const;
 
- private:
-  template <typename T>
-  using Factory = std::function<T(const Context&)>;
-  using IteratorFactory = Factory<std::unique_ptr<Iterator>>;
-
-  // Each takes a node, and the size of the group that runs it.
+  // For the decoders in operators/. `members` is the size of the group that runs the node.
   IteratorFactory records(const Value& node, uint32_t members);
+  Layout& layout() { return layout_; }
+  JobFiles& files() { return files_; }
+  // `collect` runs in the calling process, once every fragment has ended.
+  void addResult(std::string name, std::function<Value(BufferManager&)> collect) {
+    results_.emplace_back(std::move(name), std::move(collect));
+  }
+
+ private:
   IteratorFactory runs(const Value& node, uint32_t members);
   Factory<std::unique_ptr<Streams>> streams(const Value& node, uint32_t members, KeyLayout key);
-
-  IteratorFactory scan(const Value& node, uint32_t members);
-  IteratorFactory storedScan(const Value& node, uint32_t members);
-  IteratorFactory concatenate(const Value& node, uint32_t members);
-  IteratorFactory store(const Value& node, uint32_t members);
-  IteratorFactory countUp(const Value& node, uint32_t members);
-  IteratorFactory generate(const Value& node, uint32_t members);
-  IteratorFactory attachKey(const Value& node, uint32_t members);
   IteratorFactory merge(const Value& node, uint32_t members);
-  IteratorFactory validate(const Value& node, uint32_t members);
-  IteratorFactory write(const Value& node, uint32_t members);
   IteratorFactory exchange(const Value& node, uint32_t members);
   // `input` decodes the producers' part, given their number.
   Factory<Consumer> consumer(const Value& node, uint32_t members,

@@ -45,6 +45,10 @@ uint64_t Value::integer(std::string_view name, uint64_t least, uint64_t most) co
   return static_cast<uint64_t>(number);
 }
 
+double Value::number(std::string_view name) const {
+  return get<double>(name, "a number");
+}
+
 const std::string& Value::text(std::string_view name) const {
   return get<std::string>(name, "a string");
 }

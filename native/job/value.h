@@ -47,6 +47,7 @@ class Value {
   int descriptor(std::string_view name) const {
     return static_cast<int>(integer(name, 0, INT_MAX));
   }
+  double number(std::string_view name) const;
   const std::string& text(std::string_view name) const;
   const List& list(std::string_view name) const;
   // The index of the field's text among `choices`.

@@ -1,0 +1,39 @@
+// What the planner knows of an input that has rows, whatever it is: files, a device, or a program.
+import type { Operator, Tuning } from '../plan/physical.js';
+import type { Field } from '../plan/types.js';
+
+export interface TableField extends Field {
+  /** Its type was guessed from text, so it can also be read as a `string`, which keeps that text. */
+  readonly isInferred: boolean;
+}
+
+/** The processes that run a part of a plan. */
+export interface Group {
+  readonly members: number;
+  /** Its first member is certain to be the calling process, which alone can read a stream. */
+  readonly startsAtCaller: boolean;
+  readonly tuning: Tuning;
+}
+
+export interface Table {
+  /** For messages. */
+  readonly name: string;
+  readonly fields: readonly TableField[];
+  /** Estimates, if there are any. */
+  readonly rows?: number;
+  readonly bytes?: number;
+  /** Workers need the caller's standard input. */
+  readonly sharesStandardInput?: boolean;
+  /** The index of the field that a user means by this name, if there is one. */
+  find(name: string): number | undefined;
+  /**
+   * Rows of these fields, in this order. A field may be named twice, and none need be. Each member
+   * gets some of the rows, in batches whose sequence numbers follow the table's order.
+   */
+  scan(
+    wanted: readonly { readonly index: number; readonly asText: boolean }[],
+    group: Group,
+  ): Operator;
+  /** The memory that a scan holds in each process. */
+  heldBytes(clusterBytes: number): number;
+}

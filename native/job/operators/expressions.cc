@@ -1,0 +1,10 @@
+// Operators that evaluate expressions on rows.
+#include "job/operators/families.h"
+
+namespace volcano {
+
+Family expressionOperators() {
+  return {};
+}
+
+}  // namespace volcano

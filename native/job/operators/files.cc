@@ -1,0 +1,93 @@
+// Operators that read and write records.
+#include "job/decode.h"
+#include "job/operators/families.h"
+#include "operator/concatenate.h"
+#include "operator/scan.h"
+#include "operator/scan/file_pieces.h"
+#include "operator/scan/stream_pieces.h"
+
+namespace volcano {
+namespace {
+
+IteratorFactory scan(Program& program, const Value& node, uint32_t members) {
+  enum Mode : size_t { kClaim, kShare, kStream };
+  const size_t mode = node.choice("mode", {"claim", "share", "stream"});
+  if (mode == kStream && members > 1) throw invalidPlan("only one process can scan a stream");
+  auto* const claimed = mode == kClaim ? &program.layout().one<std::atomic<uint64_t>>() : nullptr;
+  return [mode, claimed, plan = keep(decodeScan(node, program.files()))](const Context& context) {
+    std::unique_ptr<Pieces> pieces;
+    if (mode == kStream) {
+      pieces = std::make_unique<StreamPieces>(context, *plan);
+    } else {
+      pieces = std::make_unique<FilePieces>(context, *plan, claimed);
+    }
+    return std::make_unique<Scan>(context, plan->format, std::move(pieces));
+  };
+}
+
+IteratorFactory storedScan(Program& program, const Value& node, uint32_t) {
+  const auto plan = keep(decodeStoredScan(node, program.files()));
+  const bool claims = node.choice("mode", {"claim", "share"}) == 0;
+  const std::span claimed =
+      program.layout().array<std::atomic<uint64_t>>(claims ? plan->parts.size() : 0);
+  return [plan, claimed](const Context& context) {
+    return std::make_unique<StoredScan>(context, *plan, claimed);
+  };
+}
+
+IteratorFactory concatenate(Program& program, const Value& node, uint32_t members) {
+  std::vector<IteratorFactory> factories;
+  for (const Value& input : node.list("inputs"))
+    factories.push_back(program.records(input, members));
+  if (factories.size() > Concatenate::kMaxInputs) throw invalidPlan("it has too many inputs");
+  return [factories](const Context& context) {
+    std::vector<std::unique_ptr<Iterator>> inputs;
+    inputs.reserve(factories.size());
+    for (const IteratorFactory& make : factories) inputs.push_back(make(context));
+    return std::make_unique<Concatenate>(std::move(inputs));
+  };
+}
+
+IteratorFactory store(Program& program, const Value& node, uint32_t members) {
+  const std::span shares = program.layout().array<Store::Share>(members);
+  program.addResult("stored", [shares](BufferManager& buffer) {
+    Value::List extents;
+    for (const Store::Share& share : shares) {
+      const Pin report(buffer, share.reportFrame);
+      for (const WrittenExtent& written :
+           std::span(reinterpret_cast<WrittenExtent*>(report.data()), share.reportCount)) {
+        Value::Fields fields = describeExtent(written.extent);
+        fields.emplace_back("part", uint64_t{written.part});
+        fields.emplace_back("records", written.tally.records);
+        fields.emplace_back("recordBytes", written.tally.bytes);
+        extents.emplace_back(std::move(fields));
+      }
+    }
+    return extents;
+  });
+  return [shares, measured = &program.layout().one<Barrier>(),
+          plan = keep(decodeStore(node, program.files())),
+          input = program.records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<Store>(context, *plan, shares, *measured, input(context));
+  };
+}
+
+IteratorFactory write(Program& program, const Value& node, uint32_t members) {
+  const Write::Shared shared(program.layout(), members);
+  return [shared, format = decodeFormat(node.at("format")), output = program.files().output(),
+          input = program.records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<Write>(context, shared, format, output, input(context));
+  };
+}
+
+}  // namespace
+
+Family fileOperators() {
+  return {{"scan", scan},
+          {"storedScan", storedScan},
+          {"concatenate", concatenate},
+          {"store", store},
+          {"write", write}};
+}
+
+}  // namespace volcano

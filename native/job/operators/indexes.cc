@@ -1,0 +1,10 @@
+// Operators on stored tables and their indexes.
+#include "job/operators/families.h"
+
+namespace volcano {
+
+Family indexOperators() {
+  return {};
+}
+
+}  // namespace volcano
