@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <charconv>
 
+#include "record/value_text.h"
+
 namespace volcano {
 namespace {
-
-// Indexed by TypeKind.
-constexpr std::array<std::string_view, 9> kTypeNames{
-    "boolean", "int32", "int64", "float64", "decimal", "date", "timestamp", "string", "bytes"};
 
 // Takes a number, and the character that must follow it, from the front of the text.
 bool takeNumber(std::string_view& text, uint8_t& number, char follower) {
@@ -32,11 +30,11 @@ Type decodeType(const std::string& text) {
       return type;
     }
   }
-  const auto* const found = std::ranges::find(kTypeNames, text);
-  if (found == kTypeNames.end() || text == "decimal") {
+  const auto* const found = std::ranges::find(kTypeKindNames, text);
+  if (found == kTypeKindNames.end() || text == "decimal") {
     throw invalidPlan("'" + text + "' is not a type");
   }
-  return {static_cast<TypeKind>(found - kTypeNames.begin())};
+  return {static_cast<TypeKind>(found - kTypeKindNames.begin())};
 }
 
 RowLayout decodeLayout(const Value& node, std::string_view name) {
