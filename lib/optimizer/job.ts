@@ -1,11 +1,19 @@
 // From a logical plan to the job that the addon runs.
 import { addon } from '../addon/load.js';
 import { resolveKeys } from '../plan/keys.js';
-import type { Generate, Read, RecordFormat, Sort, Validate } from '../plan/logical.js';
-import type { Job, Operator, Output, SpillPlace, Tuning } from '../plan/physical.js';
+import type { Generate, Read, Sort, Validate } from '../plan/logical.js';
+import type {
+  FileFormat,
+  Job,
+  Operator,
+  Output,
+  SpillPlace,
+  Tuning,
+  Write,
+} from '../plan/physical.js';
 import { chooseProcesses, chooseTuning, type Resources } from './resources.js';
 import { keyedRecords, planSort } from './sort.js';
-import { hasStream, type Source, scanOf } from './source.js';
+import { hasStream, type Source, scanOf, storedFormat } from './source.js';
 
 export interface PlannedJob {
   readonly job: Job;
@@ -21,18 +29,35 @@ export function takesOneWriter(sink: Sink | undefined): boolean {
   return sink?.kind === 'file' && !sink.output.positioned;
 }
 
-/** The job's root and output. `bytes` is the input's size as a plain file, if known. */
+export interface Writing extends Pick<Write, 'preamble' | 'unordered'> {
+  readonly format: FileFormat;
+  /** The input's size as a plain file, if known. */
+  readonly bytes?: number;
+}
+
+/** The job's root and output. A stored file gets no preamble. */
 export function written(
   input: Operator,
-  { format, bytes = 0 }: { readonly format: RecordFormat; readonly bytes?: number },
+  { format, bytes = 0, preamble, unordered }: Writing,
   sink: Sink | undefined,
   { clusterBytes }: Tuning,
 ): Pick<Job, 'root' | 'output'> {
   if (!sink) return { root: input };
-  if (sink.kind === 'file') return { root: { op: 'write', input, format }, output: sink.output };
+  if (sink.kind === 'file') {
+    return { root: { op: 'write', input, format, preamble, unordered }, output: sink.output };
+  }
   const expectedWeight =
     bytes + (format.kind === 'fixed' ? Math.floor(bytes / format.recordSize) : 0);
-  return { root: { op: 'store', input, format, clusterBytes, expectedWeight, parts: sink.parts } };
+  return {
+    root: {
+      op: 'store',
+      input,
+      format: storedFormat(format),
+      clusterBytes,
+      expectedWeight,
+      parts: sink.parts,
+    },
+  };
 }
 
 export function planGenerate(

@@ -59,7 +59,8 @@ function ioBytes(
   const clusterBytes = Math.max(tuning.clusterBytes, recordSize) + 3 * pageBytes;
   const spillBytes = settings.spillClusterSize === 'auto' ? 0 : settings.spillClusterSize;
   const writing = Math.max((tuning.writeBehind + 1) * clusterBytes, 2 * spillBytes);
-  const keying = key.kind === 'attached' ? 2 * clusterBytes : 0;
+  const keying =
+    key.kind === 'attached' || key.kind === 'attachedThenRecord' ? 2 * clusterBytes : 0;
   const packets = processes * (batchRecords * 16 + 2 * pageBytes);
   return heldBelow(clusterBytes) + writing + keying + packets;
 }

@@ -3,6 +3,7 @@ import type { Column } from '../plan/keys.js';
 import type { RecordFormat } from '../plan/logical.js';
 import type {
   Exchange,
+  FileFormat,
   FileInput,
   Operator,
   Partition,
@@ -29,13 +30,28 @@ export interface Source {
 }
 
 /** Whether only one process can read it. */
-export function hasStream(source: Source): boolean {
+export function hasStream(source: Pick<Source, 'groups'>): boolean {
   return source.groups.some(({ kind }) => kind === 'streams');
 }
 
-export function scanOf({ format, groups }: Source, mode: 'claim' | 'share'): Operator {
+/** A source whose plain files may be read in a format that no stored file has. */
+export type Scannable = Pick<Source, 'groups'> & { readonly format: FileFormat };
+
+export function storedFormat(format: FileFormat): RecordFormat {
+  return format.kind === 'framed' ||
+    format.kind === 'raw' ||
+    ('terminator' in format && format.terminator !== 0x0a)
+    ? { kind: 'variable' }
+    : format.kind === 'lines'
+      ? { kind: 'lines' }
+      : format;
+}
+
+export function scanOf({ format, groups }: Scannable, mode: 'claim' | 'share'): Operator {
   const inputs = groups.map((group): Operator => {
-    if (group.kind === 'stored') return { op: 'storedScan', format, mode, parts: group.parts };
+    if (group.kind === 'stored') {
+      return { op: 'storedScan', format: storedFormat(format), mode, parts: group.parts };
+    }
     if (group.kind === 'files') return { op: 'scan', format, mode, inputs: group.inputs };
     return { op: 'scan', format, mode: 'stream', inputs: group.inputs };
   });
@@ -53,7 +69,7 @@ export function exchangeOf<Input>(
 }
 
 /** Gives each of the processes some of the source's records. */
-export function spread(source: Source, processes: number, settings: Settings): Operator {
+export function spread(source: Scannable, processes: number, settings: Settings): Operator {
   const scan = scanOf(source, 'claim');
   if (!hasStream(source) || processes === 1) return scan;
   return exchangeOf(scan, { kind: 'clusters' }, 1, settings);
@@ -61,7 +77,7 @@ export function spread(source: Source, processes: number, settings: Settings): O
 
 /** The memory that a process's scan holds, given that of one cluster. */
 export function scanBytes(
-  source: Source,
+  source: Pick<Source, 'groups'>,
   clusterBytes: number,
   { readAhead, flowSlack }: Settings,
 ): number {

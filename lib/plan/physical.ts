@@ -11,7 +11,19 @@ import type { TableOperator } from './operators/tables.js';
 /** Where each record's normalised key lies. */
 export type KeyLayout =
   | { readonly kind: 'record' | 'attached' }
+  /** The attached bytes, which must show where they end, and then the record's own. */
+  | { readonly kind: 'attachedThenRecord' }
   | { readonly kind: 'range'; readonly offset: number; readonly length: number };
+
+/** How a plain file or a stream divides into records. */
+export type FileFormat =
+  | RecordFormat
+  /** The terminator is a byte's number. */
+  | { readonly kind: 'lines'; readonly terminator: number }
+  /** Each record follows its length, as 4 little-endian bytes. Read only as a stream. */
+  | { readonly kind: 'framed' }
+  /** Nothing stands between the records. Only written. */
+  | { readonly kind: 'raw' };
 
 interface InputBase {
   readonly name: string;
@@ -34,7 +46,7 @@ export interface StreamInput extends InputBase {
   readonly head?: Uint8Array;
 }
 
-export type Scan = { readonly op: 'scan'; readonly format: RecordFormat } & (
+export type Scan = { readonly op: 'scan'; readonly format: FileFormat } & (
   | {
       /** Members claim pieces as they go, or each reads one contiguous share. */
       readonly mode: 'claim' | 'share';
@@ -67,6 +79,16 @@ export interface Store {
   /** About the input's bytes plus its records, or 0; for an input that does not know. */
   readonly expectedWeight: number;
   readonly parts: readonly { readonly device: number }[];
+}
+
+export interface Write {
+  readonly op: 'write';
+  readonly input: Operator;
+  readonly format: FileFormat;
+  /** In hex: bytes that come before the records, even if there are none. */
+  readonly preamble?: string;
+  /** Lets several members write any output without tallies, in any order of whole records. */
+  readonly unordered?: boolean;
 }
 
 export type Partition =
@@ -128,7 +150,7 @@ export type Operator =
       readonly key: KeyLayout;
     }
   | { readonly op: 'validate'; readonly input: Operator }
-  | { readonly op: 'write'; readonly input: Operator; readonly format: RecordFormat };
+  | Write;
 
 export interface Output {
   readonly name: string;

@@ -6,6 +6,7 @@ type Node = Operator | RunRanges | SortRuns;
 
 function describeKey(key: KeyLayout): string {
   if (key.kind === 'range') return `by bytes ${key.offset}:${key.length}`;
+  if (key.kind === 'attachedThenRecord') return 'by the attached key, then the record';
   return key.kind === 'record' ? 'by the whole record' : 'by the attached key';
 }
 

@@ -11,6 +11,14 @@ uint32_t decodeCount(const Value& value, std::string_view name, uint64_t least, 
   return static_cast<uint32_t>(value.integer(name, least, most));
 }
 
+// A stored file knows where its records end, so only a fixed size matters.
+uint32_t decodeStoredSize(const Value& format) {
+  format.choice("kind", {"fixed", "lines", "variable"});
+  return decodeFormat(format).recordSize;
+}
+
+}  // namespace
+
 std::string decodeHex(const std::string& text) {
   if (text.size() % 2 != 0 || text.find_first_not_of(kHexDigits) != std::string::npos) {
     throw invalidPlan("'" + text + "' must be pairs of lower-case hex digits");
@@ -21,8 +29,6 @@ std::string decodeHex(const std::string& text) {
   }
   return bytes;
 }
-
-}  // namespace
 
 uint32_t decodeClusterBytes(const Value& value, std::string_view name) {
   const uint32_t bytes = decodeCount(value, name, kPageBytes, kMaxClusterBytes);
@@ -65,13 +71,18 @@ Tuning decodeTuning(const Value& tuning) {
 }
 
 RecordFormat decodeFormat(const Value& format) {
-  if (format.choice("kind", {"fixed", "lines", "variable"}) != 0) return {};
-  return {decodeCount(format, "recordSize", 1, kMaxRecordBytes)};
+  enum Kind : size_t { kFixed, kLines, kVariable, kFramed, kRaw };
+  const size_t kind = format.choice("kind", {"fixed", "lines", "variable", "framed", "raw"});
+  if (kind == kFixed) return {decodeCount(format, "recordSize", 1, kMaxRecordBytes)};
+  if (kind == kFramed) return {.framing = RecordFormat::Framing::kLength};
+  if (kind == kRaw) return {.framing = RecordFormat::Framing::kNone};
+  if (!format.has("terminator")) return {};
+  return {.terminator = static_cast<char>(format.integer("terminator", 0, 255))};
 }
 
 KeyLayout decodeKey(const Value& key) {
-  const size_t kind = key.choice("kind", {"record", "attached", "range"});
-  if (kind < 2) return {kind == 1};
+  const size_t kind = key.choice("kind", {"record", "attached", "attachedThenRecord", "range"});
+  if (kind < 3) return {.attached = kind != 0, .thenRecord = kind == 2};
   return {false, decodeCount(key, "offset", 0, kMaxRecordBytes),
           decodeCount(key, "length", 0, kMaxRecordBytes)};
 }
@@ -95,6 +106,7 @@ KeyEncoder decodeKeyFields(const Value& node) {
 
 ScanPlan decodeScan(const Value& node, JobFiles& files) {
   ScanPlan plan{decodeFormat(node.at("format")), {}};
+  if (plan.format.isRaw()) throw invalidPlan("raw records cannot be read");
   for (const Value& source : node.list("inputs")) {
     Input& input = plan.inputs.emplace_back();
     input.name = source.text("name");
@@ -113,7 +125,7 @@ ScanPlan decodeScan(const Value& node, JobFiles& files) {
 }
 
 StoredScanPlan decodeStoredScan(const Value& node, const JobFiles& files) {
-  StoredScanPlan plan{decodeFormat(node.at("format")).recordSize, {}, {}};
+  StoredScanPlan plan{decodeStoredSize(node.at("format")), {}, {}};
   for (const Value& part : node.list("parts")) {
     plan.parts.push_back({files.volume(part).device, part.text("name"), {}});
     for (const Value& extent : part.list("extents"))
@@ -124,7 +136,7 @@ StoredScanPlan decodeStoredScan(const Value& node, const JobFiles& files) {
 }
 
 StorePlan decodeStore(const Value& node, const JobFiles& files) {
-  StorePlan plan{decodeFormat(node.at("format")).recordSize,
+  StorePlan plan{decodeStoredSize(node.at("format")),
                  decodeClusterBytes(node, "clusterBytes"),
                  node.integer("expectedWeight"),
                  {}};

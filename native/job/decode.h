@@ -9,7 +9,7 @@
 #include "operator/generate.h"
 #include "operator/scan/pieces.h"
 #include "operator/scan/stored_scan.h"
-#include "operator/sort_runs.h"
+#include "operator/sort/plan.h"
 #include "operator/store.h"
 #include "record/key_encoder.h"
 
@@ -31,6 +31,8 @@ ExchangePlan decodeExchange(const Value& node, uint32_t consumers);
 uint32_t decodeClusterBytes(const Value& value, std::string_view name);
 StoredExtent decodeExtent(const Value& extent);
 Value::Fields describeExtent(const StoredExtent& extent);
+// Bytes from pairs of lower-case hex digits.
+std::string decodeHex(const std::string& text);
 std::string hexOf(__uint128_t value);
 
 }  // namespace volcano

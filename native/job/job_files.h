@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "job/value.h"
-#include "operator/write.h"
+#include "operator/write/blocks.h"
 #include "os/replacement.h"
 #include "storage/spill_space.h"
 

@@ -5,6 +5,7 @@
 #include "job/operators/families.h"
 #include "operator/measured.h"
 #include "operator/merge.h"
+#include "operator/sort_runs.h"
 
 namespace volcano {
 namespace {

@@ -6,20 +6,10 @@
 #include <vector>
 
 #include "operator/memory_grant.h"
+#include "operator/sort/plan.h"
 #include "operator/sort/workspace.h"
 
 namespace volcano {
-
-struct SortRunsPlan {
-  KeyLayout key;
-  // For the whole group, and for the last merge too.
-  uint64_t memoryBytes;
-  uint64_t spillClusterBytes;
-  // The most runs in any merge; at least 2.
-  uint32_t fanIn;
-  // The processes of the last merge, each of which reads a part of every run.
-  uint32_t mergers;
-};
 
 class SortRuns : public Iterator {
  public:

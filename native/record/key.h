@@ -22,11 +22,15 @@ struct KeyLayout {
   bool attached = false;
   uint32_t offset = 0;
   uint32_t length = UINT32_MAX;
+  // The attached bytes, which must show where they end, are followed by the record's own.
+  bool thenRecord = false;
 
   // A range that passes the record's end is cut off there.
   Key of(const char* memory, const Record& record) const {
     const char* const data = memory + record.offset;
-    if (attached) return {data - record.keyLength, record.keyLength};
+    if (attached) {
+      return {data - record.keyLength, size_t{record.keyLength} + (thenRecord ? record.length : 0)};
+    }
     const uint32_t start = std::min(offset, record.length);
     return {data + start, std::min(length, record.length - start)};
   }

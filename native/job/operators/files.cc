@@ -5,6 +5,7 @@
 #include "operator/scan.h"
 #include "operator/scan/file_pieces.h"
 #include "operator/scan/stream_pieces.h"
+#include "operator/write.h"
 
 namespace volcano {
 namespace {
@@ -14,7 +15,11 @@ IteratorFactory scan(Program& program, const Value& node, uint32_t members) {
   const size_t mode = node.choice("mode", {"claim", "share", "stream"});
   if (mode == kStream && members > 1) throw invalidPlan("only one process can scan a stream");
   auto* const claimed = mode == kClaim ? &program.layout().one<std::atomic<uint64_t>>() : nullptr;
-  return [mode, claimed, plan = keep(decodeScan(node, program.files()))](const Context& context) {
+  const auto plan = keep(decodeScan(node, program.files()));
+  if (mode != kStream && plan->format.isFramed()) {
+    throw invalidPlan("framed records can be read only as a stream");
+  }
+  return [mode, claimed, plan](const Context& context) {
     std::unique_ptr<Pieces> pieces;
     if (mode == kStream) {
       pieces = std::make_unique<StreamPieces>(context, *plan);
@@ -73,11 +78,14 @@ IteratorFactory store(Program& program, const Value& node, uint32_t members) {
 }
 
 IteratorFactory write(Program& program, const Value& node, uint32_t members) {
-  const Write::Shared shared(program.layout(), members);
-  return [shared, format = decodeFormat(node.at("format")), output = program.files().output(),
-          input = program.records(node.at("input"), members)](const Context& context) {
-    return std::make_unique<Write>(context, shared, format, output, input(context));
-  };
+  const SharedOutput shared(program.layout(), members);
+  const auto plan = keep(WritePlan{decodeFormat(node.at("format")), program.files().output(),
+                                   node.has("preamble") ? decodeHex(node.text("preamble")) : "",
+                                   node.flag("unordered")});
+  return
+      [shared, plan, input = program.records(node.at("input"), members)](const Context& context) {
+        return std::make_unique<Write>(context, shared, *plan, input(context));
+      };
 }
 
 }  // namespace

@@ -13,6 +13,12 @@ class StreamPieces : public Pieces {
   std::optional<Piece> next() override;
 
  private:
+  // Reads until the cluster is full, or holds a record and the input is slow. False at its end.
+  bool fill();
+  // Whether the input stays empty for a moment.
+  bool pauses();
+  // False if the input is only a head.
+  bool open();
   size_t read(std::span<char> bytes);
   // Starts a cluster with the incomplete record at the end of the last.
   void carryOver(std::string_view rest);

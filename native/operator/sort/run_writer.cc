@@ -77,7 +77,7 @@ void RunWriter::beginCluster(const Record& record, uint64_t rank) {
                   bytes,
                   written_.records,
                   0,
-                  static_cast<uint32_t>(key.size()),
+                  static_cast<uint32_t>(std::min<size_t>(key.size(), UINT32_MAX)),
                   sort_.key.isWholeRecord() ? format_.baseRank(header_) : rank,
                   {}};
     key.copy(extent.keyStart.data(), extent.keyStart.size());
