@@ -21,6 +21,7 @@ export type ErrorCode =
   | 'NO_SPACE'
   | 'OUT_OF_MEMORY'
   | 'READ_ONLY'
+  | 'SOURCE_FAILED'
   | 'TYPE_MISMATCH'
   | 'WORKER_DIED';
 

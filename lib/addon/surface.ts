@@ -68,8 +68,14 @@ export interface Segment {
   /**
    * Runs a job on threads of its own; `text` is the job as JSON.
    * Unless it succeeds, the segment is closed and its workers must be ended.
+   * In the background it does not keep the program alive.
    */
-  run(job: object, text: string, channels: readonly number[]): Promise<JobOutcome>;
+  run(
+    job: object,
+    text: string,
+    channels: readonly number[],
+    inBackground?: boolean,
+  ): Promise<JobOutcome>;
   progress(): Counters | undefined;
   cancel(): void;
   close(): void;

@@ -1,11 +1,15 @@
-// Plans jobs and runs them, one after another, on one pool of workers.
+// Plans jobs and runs them, each on a pool of workers that it has to itself.
 import { fromAddon, VolcanoError } from '../addon/error.js';
 import type { Counters, JobOutcome, JobResults } from '../addon/surface.js';
+import type { PlannedJob } from '../optimizer/job.js';
 import type { Resources } from '../optimizer/resources.js';
 import type { Job } from '../plan/physical.js';
 import { numberOperators } from '../profile/plan-steps.js';
 import type { JobRecord } from '../profile/profile.js';
 import type { Profile, Trace } from '../profile/types.js';
+import { PoolCache } from './pool-cache.js';
+import { awake, deferred } from './promises.js';
+import { Scheduler } from './scheduler.js';
 import type { Task } from './task.js';
 import { closedError, WorkerPool } from './worker-pool.js';
 
@@ -33,20 +37,18 @@ export interface Outcome extends JobResults {
 }
 
 /** What has become known about a job so far. */
-type Notes = { -readonly [Name in 'steps' | 'outcome' | 'commitSeconds']?: JobRecord[Name] };
+type Notes = { -readonly [Name in keyof JobRecord]?: JobRecord[Name] };
 
-interface Deferred<T> {
-  readonly promise: Promise<T>;
-  readonly resolve: (value: T) => void;
-  readonly reject: (reason: Error) => void;
+/** A job whose turn has come. */
+interface Turn {
+  readonly pool: WorkerPool;
+  readonly resources: Resources;
+  readonly planned: PlannedJob;
+  readonly notes: Notes;
 }
 
-function deferred<T>(): Deferred<T> {
-  let settlers!: Omit<Deferred<T>, 'promise'>;
-  const promise = new Promise<T>((resolve, reject) => {
-    settlers = { resolve, reject };
-  });
-  return { promise, ...settlers };
+export function abortedError(cause: unknown): VolcanoError {
+  return new VolcanoError('ABORTED', 'the job was aborted', { cause });
 }
 
 function secondsSince(start: bigint): number {
@@ -65,6 +67,7 @@ function withFraction(counters: Counters, workBytes: number | undefined): Progre
 async function runOn(
   pool: WorkerPool,
   job: Job,
+  inBackground: boolean | undefined,
   onProgress: ((counters: Counters) => void) | undefined,
 ): Promise<JobOutcome> {
   const poll = (): void => {
@@ -75,10 +78,10 @@ async function runOn(
       pool.fail(new VolcanoError('ABORTED', `onProgress threw: ${cause}`, { cause }));
     }
   };
-  const timer = onProgress && setInterval(poll, 100);
+  const timer = onProgress && setInterval(poll, 100).unref();
   let outcome: JobOutcome | undefined;
   try {
-    outcome = await pool.run(job);
+    outcome = await pool.run(job, inBackground);
     return outcome;
   } finally {
     clearInterval(timer);
@@ -92,99 +95,122 @@ async function report(record: JobRecord, { onProfile, onTrace }: RunOptions): Pr
   if (onTrace) onTrace((await import('../profile/trace.js')).traceOf(record));
 }
 
+async function runPlanned(
+  task: Task,
+  { pool, resources, planned, notes }: Turn,
+  { onProgress, onProfile, onTrace }: RunOptions,
+): Promise<Omit<Outcome, 'seconds'>> {
+  let { job } = planned;
+  if (onProfile || onTrace) {
+    const { root, steps } = numberOperators(job);
+    const traceEvents = onTrace ? resources.settings.traceEvents : 0;
+    job = { ...job, root, recording: { traceEvents } };
+    notes.steps = steps;
+  }
+  task.start?.();
+  const outcome = await runOn(
+    pool,
+    job,
+    task.isInBackground,
+    onProgress && ((counters) => onProgress(withFraction(counters, planned.workBytes))),
+  );
+  notes.outcome = outcome;
+  if (!outcome.results) {
+    task.abandon?.(outcome);
+    throw outcome.error;
+  }
+  const start = process.hrtime.bigint();
+  await task.finish?.(job, outcome);
+  notes.commitSeconds = secondsSince(start);
+  const { results, progress, peakBytes } = outcome;
+  return { ...results, progress, peakBytes, processes: job.processes };
+}
+
 export class Executor {
   readonly #resources: Resources;
-  /** One for each job that is running or waiting. */
-  readonly #stoppers = new Set<(reason: Error) => void>();
+  readonly #scheduler: Scheduler;
+  readonly #pools = new PoolCache();
+  /** For each job that is running or waiting: what stops it, and when it has ended. */
+  readonly #jobs = new Map<(reason: Error) => void, Promise<void>>();
   #isClosed = false;
-  #pool: WorkerPool | undefined;
-  /** Settles when every job so far has ended. */
-  #idle: Promise<unknown> = Promise.resolve();
 
   constructor(resources: Resources) {
     this.#resources = resources;
+    this.#scheduler = new Scheduler(resources);
   }
 
   async run(task: Task, options: RunOptions = {}): Promise<Outcome> {
-    const { signal } = options;
-    const { promise: stopped, reject: stop } = deferred<never>();
-    const abort = (): void => {
-      stop(new VolcanoError('ABORTED', 'the job was aborted', { cause: signal?.reason }));
-    };
-    signal?.addEventListener('abort', abort);
-    if (signal?.aborted) abort();
-    if (this.#isClosed) stop(closedError());
-    this.#stoppers.add(stop);
-
-    const before = this.#idle;
-    const { promise: ended, resolve: end } = deferred<void>();
-    this.#idle = before.then(() => ended);
     const notes: Notes = {};
-    let start = process.hrtime.bigint();
-    const result = await Promise.race([stopped, before])
-      .then(() => {
-        start = process.hrtime.bigint();
-        return this.#runInTurn(task, stopped, options, notes);
-      })
-      .catch(fromAddon);
-    const seconds = secondsSince(start);
-    task.release?.();
-    signal?.removeEventListener('abort', abort);
-    this.#stoppers.delete(stop);
-    end();
-
+    const result = await this.#inTurn(task, options.signal, notes, (turn) =>
+      runPlanned(task, turn, options),
+    ).catch(fromAddon);
     const error = result instanceof VolcanoError ? result : undefined;
     const isTraced = options.onTrace !== undefined;
-    await report({ ...notes, resources: this.#resources, seconds, error, isTraced }, options);
+    const record = { resources: this.#resources, seconds: 0, ...notes, error, isTraced };
+    await report(record, options);
     if (result instanceof VolcanoError) throw result;
-    return { ...result, seconds };
+    return { ...result, seconds: record.seconds };
+  }
+
+  /** Plans the job as if to run it. */
+  plan(task: Task, signal?: AbortSignal): Promise<PlannedJob> {
+    return this.#inTurn(task, signal, {}, async ({ planned }) => planned, false).catch((error) => {
+      throw fromAddon(error);
+    });
   }
 
   /** Ends the jobs that are running or waiting, and then the workers. */
   async close(): Promise<void> {
     this.#isClosed = true;
-    for (const stop of this.#stoppers) stop(closedError());
-    await this.#idle;
-    await this.#pool?.close();
+    for (const stop of this.#jobs.keys()) stop(closedError());
+    await awake(Promise.all(this.#jobs.values()));
+    await this.#pools.close();
   }
 
-  async #usablePool(): Promise<WorkerPool> {
-    if (this.#pool?.isUsable) return this.#pool;
-    await this.#pool?.close();
-    this.#pool = new WorkerPool(this.#resources);
-    return this.#pool;
-  }
-
-  async #runInTurn(
+  /** Waits for the task's turn, plans it, does the work, and releases all that it had. */
+  async #inTurn<Result>(
     task: Task,
-    stopped: Promise<never>,
-    options: RunOptions,
+    signal: AbortSignal | undefined,
     notes: Notes,
-  ): Promise<Omit<Outcome, 'seconds'>> {
-    const pool = await this.#usablePool();
-    const resources = pool.canHaveWorkers ? this.#resources : { ...this.#resources, processes: 1 };
-    const planned = await Promise.race([stopped, task.plan(resources)]);
-    stopped.catch((reason: VolcanoError) => pool.fail(reason));
-
-    let { job } = planned;
-    if (options.onProfile || options.onTrace) {
-      const { root, steps } = numberOperators(job);
-      const traceEvents = options.onTrace ? resources.settings.traceEvents : 0;
-      job = { ...job, root, recording: { traceEvents } };
-      notes.steps = steps;
+    work: (turn: Turn) => Promise<Result>,
+    willRun = true,
+  ): Promise<Result> {
+    let pool: WorkerPool | undefined;
+    const { promise: granted, resolve: begin } = deferred<Resources>();
+    const leave = this.#scheduler.enter(task.demand?.(this.#resources) ?? {}, (grant) => {
+      pool = this.#pools.take(grant);
+      begin(grant);
+    });
+    const { promise: stopped, reject: stop } = deferred<never>();
+    const { promise: ended, resolve: end } = deferred<void>();
+    const abort = (): void => stop(abortedError(signal?.reason));
+    const trim = (): Promise<unknown> => this.#pools.trim(() => this.#scheduler.spare);
+    let start = process.hrtime.bigint();
+    try {
+      this.#jobs.set(stop, ended);
+      signal?.addEventListener('abort', abort);
+      if (signal?.aborted) abort();
+      if (this.#isClosed) stop(closedError());
+      const grant = await Promise.race([stopped, granted]);
+      start = process.hrtime.bigint();
+      notes.resources = grant;
+      pool ??= new WorkerPool(grant);
+      await Promise.race([stopped, trim()]);
+      const resources = pool.canHaveWorkers ? grant : { ...grant, processes: 1 };
+      const planned = await Promise.race([stopped, task.plan(resources, { willRun, fail: stop })]);
+      stopped.catch((reason: VolcanoError) => pool?.fail(reason));
+      return await work({ pool, resources, planned, notes });
+    } finally {
+      notes.seconds = secondsSince(start);
+      task.release?.();
+      if (pool) this.#pools.give(pool);
+      // It may be another job's from here on.
+      pool = undefined;
+      leave();
+      await trim();
+      this.#jobs.delete(stop);
+      end();
+      signal?.removeEventListener('abort', abort);
     }
-    const { onProgress } = options;
-    const outcome = await runOn(
-      pool,
-      job,
-      onProgress && ((counters) => onProgress(withFraction(counters, planned.workBytes))),
-    );
-    notes.outcome = outcome;
-    if (!outcome.results) throw outcome.error;
-    const start = process.hrtime.bigint();
-    await task.finish?.(job, outcome);
-    notes.commitSeconds = secondsSince(start);
-    const { results, progress, peakBytes } = outcome;
-    return { ...results, progress, peakBytes, processes: job.processes };
   }
 }

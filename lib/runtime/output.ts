@@ -17,8 +17,16 @@ export interface Destination {
   readonly force?: boolean;
 }
 
+/** Takes a job's output into the program, which only a wait for that output keeps alive. */
+export interface Outlet {
+  /** The program sees the output as it comes, and the job waits for it. */
+  readonly isPaced: boolean;
+  /** Drops what an earlier attempt wrote. The descriptor is open until `released` aborts. */
+  open(released: AbortSignal): Output;
+}
+
 /** Where the links end, even if nothing is there yet. They do not loop. */
-function followLinks(start: string): string {
+export function followLinks(start: string): string {
   let path = start;
   while (descriptorOf(path) === undefined) {
     if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) break;

@@ -1,24 +1,44 @@
 // One run of a logical plan: finds its files and devices, has it planned, and commits what it stored.
+import { setMaxListeners } from 'node:events';
 import { statSync } from 'node:fs';
-import { invalidArgument } from '../addon/error.js';
+import { invalidArgument, type VolcanoError } from '../addon/error.js';
 import type { JobOutcome } from '../addon/surface.js';
 import { type PlannedJob, planGenerate, planQuery, type Sink } from '../optimizer/job.js';
-import type { Resources } from '../optimizer/resources.js';
+import { chooseTuning, KiB, type Resources } from '../optimizer/resources.js';
 import type { Source } from '../optimizer/source.js';
 import type { LogicalNode, Read } from '../plan/logical.js';
 import { isStoredPath, parseStoredPath } from '../plan/paths.js';
 import type { Job, SpillPlace } from '../plan/physical.js';
 import { checkReplaceable, replaceFile } from '../storage/partitioned.js';
 import type { OpenVolume } from '../storage/volume.js';
+import { claimsOn, isStreamPath } from './claims.js';
 import { JobVolumes } from './job-volumes.js';
-import { type Destination, resolveOutput } from './output.js';
+import { type Destination, type Outlet, resolveOutput } from './output.js';
+import { deferred } from './promises.js';
+import type { Demand } from './scheduler.js';
 import { resolveSource } from './source.js';
 
+/** A planner's hold on its job. */
+export interface Control {
+  /** False if the job is only explained. Planning then leaves the program's input for a later run. */
+  readonly willRun: boolean;
+  /** Ends the job with this error, and commits nothing. Does nothing once the job has ended. */
+  fail(error: VolcanoError): void;
+}
+
 export interface Task {
+  /** It does not keep the program alive. */
+  readonly isInBackground?: boolean;
+  /** Called when the job is submitted, with the whole engine's resources. */
+  demand?(resources: Resources): Demand;
   /** Called when the job's turn has come. */
-  plan(resources: Resources): PlannedJob | Promise<PlannedJob>;
+  plan(resources: Resources, control: Control): PlannedJob | Promise<PlannedJob>;
+  /** Called just before it runs. */
+  start?(): void;
   /** Called when every process has succeeded. */
   finish?(job: Job, outcome: JobOutcome): Promise<void>;
+  /** Called instead if it ran and failed. */
+  abandon?(outcome: JobOutcome): void;
   /** Called when no process works on the job any more, whatever became of it. */
   release?(): void;
 }
@@ -34,20 +54,28 @@ export function isDevice(path: string): boolean {
 }
 
 /** What a planner may know and use. What it opens here stays open until its job has ended. */
-export interface Site {
+export interface Site extends Control {
   readonly resources: Resources;
   /** Missing if the records are dropped. */
   readonly sink: Sink | undefined;
   readonly volumes: JobVolumes;
+  /** Resolves when the job begins to run, which it may never do. */
+  readonly started: Promise<void>;
   /** Aborted when the job has ended, whatever became of it. */
   readonly released: AbortSignal;
   spill(): Promise<SpillPlace[]>;
   source(read: Read): Promise<Source>;
+  /** Plans a whole job on records that have no row layout: lines, fixed widths, stored files. */
+  planRecords(node: LogicalNode): Promise<PlannedJob>;
+  /** Says that the job uses up an input, so that it must not be run once more. */
+  forbidRepeat(): void;
 }
 
 export interface Planner {
   /** The paths that it reads. */
   readonly paths: readonly string[];
+  /** It reads an iterable or a stream of the program's. */
+  readonly isPaced?: boolean;
   plan(site: Site): Promise<PlannedJob>;
 }
 
@@ -56,32 +84,94 @@ export function pathsOf(work: LogicalNode | Planner): readonly string[] {
   return 'input' in work ? work.input.paths : [];
 }
 
+/** Operators pass on only full clusters, so this bounds how far a program's source runs ahead. */
+const pacedClusterBytes = 128 * KiB;
+
+function withSmallClusters(resources: Resources): Resources {
+  const { settings } = resources;
+  const { clusterBytes } = chooseTuning(resources, resources.processes);
+  if (settings.clusterSize !== 'auto' || clusterBytes <= pacedClusterBytes) return resources;
+  return { ...resources, settings: { ...settings, clusterSize: pacedClusterBytes } };
+}
+
 export class PlanTask implements Task {
   readonly #node: LogicalNode | Planner;
   readonly #destination: Destination | undefined;
+  readonly #outlet: Outlet | undefined;
+  readonly #started = deferred<void>();
   readonly #released = new AbortController();
   readonly #volumes = new JobVolumes(this.#released.signal);
+  #records: LogicalNode | undefined;
   #source: Source | undefined;
   #stored: { readonly name: string; readonly volumes: OpenVolume[] } | undefined;
+  #planned: PlannedJob | undefined;
+  #isRepeatable = true;
 
   /** Without a destination the records are dropped. */
-  constructor(node: LogicalNode | Planner, destination?: Destination) {
+  constructor(node: LogicalNode | Planner, destination?: Destination | Outlet) {
     this.#node = node;
-    this.#destination = destination;
+    if (destination && 'open' in destination) this.#outlet = destination;
+    else this.#destination = destination;
+    // Each of a plan's inputs may listen.
+    setMaxListeners(0, this.#released.signal);
   }
 
-  async plan(resources: Resources): Promise<PlannedJob> {
+  get isInBackground(): boolean {
+    return this.#outlet !== undefined;
+  }
+
+  get planned(): PlannedJob | undefined {
+    return this.#planned;
+  }
+
+  /** Whether it has failed without using up any input or showing any output. */
+  get isRepeatable(): boolean {
+    return this.#isRepeatable && !pathsOf(this.#node).some(isStreamPath);
+  }
+
+  get #readsProgram(): boolean {
+    return 'plan' in this.#node && this.#node.isPaced === true;
+  }
+
+  demand({ spillFolders }: Resources): Demand {
+    const written = spillFolders.map(({ path }) => path).filter(isDevice);
+    if (this.#destination) written.push(this.#destination.path);
+    const claims = [
+      ...pathsOf(this.#node).flatMap((path) => claimsOn(path, 'read')),
+      ...written.flatMap((path) => claimsOn(path, 'write')),
+    ];
+    return { claims, isPaced: this.#readsProgram || this.#outlet?.isPaced };
+  }
+
+  async plan(granted: Resources, control: Control): Promise<PlannedJob> {
+    const resources = this.#readsProgram ? withSmallClusters(granted) : granted;
     const site: Site = {
+      ...control,
       resources,
       sink: await this.#resolveSink(resources),
       volumes: this.#volumes,
+      started: this.#started.promise,
       released: this.#released.signal,
       spill: () => this.#resolveSpill(resources),
       source: (read) => resolveSource(read, resources.settings, this.#volumes, site.released),
+      planRecords: (records) => this.#planRecords(records, site),
+      forbidRepeat: () => {
+        this.#isRepeatable = false;
+      },
     };
     const node = this.#node;
-    const planned = await ('plan' in node ? node.plan(site) : this.#planRecords(node, site));
-    return { ...planned, job: { ...planned.job, volumes: this.#volumes.describe() } };
+    const planned = await ('plan' in node ? node.plan(site) : site.planRecords(node));
+    this.#planned = { ...planned, job: { ...planned.job, volumes: this.#volumes.describe() } };
+    return this.#planned;
+  }
+
+  start(): void {
+    this.#started.resolve();
+  }
+
+  abandon({ progress }: JobOutcome): void {
+    const isShown = this.#outlet?.isPaced ?? this.#planned?.job.output?.replace === false;
+    if (isShown && progress.writtenBytes > 0) this.#isRepeatable = false;
   }
 
   async #planRecords(node: LogicalNode, site: Site): Promise<PlannedJob> {
@@ -99,6 +189,7 @@ export class PlanTask implements Task {
         'records of variable length may hold newlines, so they cannot be stored as lines',
       );
     }
+    this.#records = node;
     this.#source = source;
     return planQuery(node, { source, sink, spill }, resources);
   }
@@ -110,9 +201,8 @@ export class PlanTask implements Task {
     const extents = results?.stored ?? [];
     const records = extents.reduce((sum, extent) => sum + extent.records, 0);
     // A copy of one file gives its bytes back exactly, even without a final newline.
-    const node = this.#node;
-    const isCopy =
-      'op' in node && node.op === 'read' && node.paths.length === 1 && format.kind === 'lines';
+    const node = this.#records;
+    const isCopy = node?.op === 'read' && node.paths.length === 1 && format.kind === 'lines';
     const lacksNewline =
       this.#source?.groups[0]?.kind === 'stored'
         ? this.#source.endsUnterminated
@@ -127,6 +217,7 @@ export class PlanTask implements Task {
   }
 
   async #resolveSink({ settings }: Resources): Promise<Sink | undefined> {
+    if (this.#outlet) return { kind: 'file', output: this.#outlet.open(this.#released.signal) };
     const destination = this.#destination;
     if (!destination) return undefined;
     if (!isStoredPath(destination.path))

@@ -28,18 +28,26 @@ function describeDeath(child: ChildProcess): string {
 }
 
 export class WorkerPool {
+  readonly budgetBytes: number;
   readonly #segment: Segment;
   readonly #workers: Worker[] = [];
   /** Why the pool can run nothing more. */
   #failure: VolcanoError | undefined;
+  #warmBytes = 0;
 
   constructor({ budgetBytes, settings }: Resources) {
+    this.budgetBytes = budgetBytes;
     const hugePages = settings.hugePages === 'on';
     this.#segment = new (addon().Segment)({ budgetBytes, pools: settings.pools, hugePages });
   }
 
   get isUsable(): boolean {
     return this.#failure === undefined;
+  }
+
+  /** About how much memory the segment keeps from its jobs so far. */
+  get warmBytes(): number {
+    return this.#warmBytes;
   }
 
   get canHaveWorkers(): boolean {
@@ -51,7 +59,7 @@ export class WorkerPool {
   }
 
   /** The job starts at once; workers that are still starting join it when they can. */
-  async run(job: Job): Promise<JobOutcome> {
+  async run(job: Job, inBackground = false): Promise<JobOutcome> {
     if (this.#workers.length < job.processes - 1) await this.#grow(job.processes - 1);
     if (this.#failure) throw this.#failure;
     const channels = this.#workers.slice(0, job.processes - 1).map(({ channel }) => channel);
@@ -59,7 +67,8 @@ export class WorkerPool {
     const forWorkers = (name: string, value: unknown): unknown =>
       name === 'inputs' && Array.isArray(value) && value.some((input) => input.head) ? [] : value;
     const text = channels.length > 0 ? JSON.stringify(job, forWorkers) : '';
-    const outcome = await this.#segment.run(job, text, channels);
+    const outcome = await this.#segment.run(job, text, channels, inBackground);
+    this.#warmBytes = Math.max(this.#warmBytes, outcome.peakBytes);
     return outcome.results || outcome.error ? outcome : { ...outcome, error: this.#failure };
   }
 

@@ -49,7 +49,8 @@ Napi::Value SegmentHandle::run(const Napi::CallbackInfo& info) {
           if (!succeeded) memory_.reset();
           job_.reset();
           Unref();
-        });
+        },
+        info[3].ToBoolean());
   });
 }
 

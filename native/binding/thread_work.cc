@@ -18,7 +18,7 @@ struct Running {
 }  // namespace
 
 Napi::Value runOnThread(Napi::Env env, std::function<Value()> work, std::function<void()> interrupt,
-                        std::function<void(const Value&)> finish) {
+                        std::function<void(const Value&)> finish, bool inBackground) {
   const auto running = std::make_shared<Running>();
   const auto promise = Napi::Promise::Deferred::New(env);
   const auto settle = [running, promise, interrupt = std::move(interrupt),
@@ -37,6 +37,7 @@ Napi::Value runOnThread(Napi::Env env, std::function<Value()> work, std::functio
   };
   // Its finalizer runs when the thread lets go of it, and also when Node shuts down.
   const auto ended = Napi::ThreadSafeFunction::New(env, Napi::Function(), "volcano", 0, 1, settle);
+  if (inBackground) ended.Unref(env);
   try {
     running->thread = std::thread([state = running.get(), work = std::move(work), ended] {
       try {

@@ -12,7 +12,8 @@ namespace volcano {
 // The promise settles as `work` ends. Before that, on the JavaScript thread:
 // `interrupt`, which matters only if Node is shutting down under the work; then the thread is
 // joined; then `finish` is shown the value, which is empty after an error.
+// Work in the background does not keep the program alive.
 Napi::Value runOnThread(Napi::Env env, std::function<Value()> work, std::function<void()> interrupt,
-                        std::function<void(const Value&)> finish);
+                        std::function<void(const Value&)> finish, bool inBackground = false);
 
 }  // namespace volcano
