@@ -110,8 +110,7 @@ function fillerOf(slots: readonly Slot[]): Fill {
     columns.findIndex(({ name, type, offset, write }) => {
       const value = propertyOf(row, name);
       if (value !== null && value !== undefined) return !write(rows, offset, value);
-      if (isText(type)) rows.nullText(offset);
-      else rows.nullValue(offset, slotBytes(type));
+      rows.nullSlot({ type, offset });
       return false;
     });
   const helpers = [...columns.map(({ write }) => write), propertyOf];

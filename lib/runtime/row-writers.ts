@@ -1,6 +1,6 @@
 // From a program's value to the slot of a row.
 import { isDate, isUint8Array } from 'node:util/types';
-import { type DataType, decimalOf } from '../plan/types.js';
+import { type DataType, decimalOf, isText, slotBytes } from '../plan/types.js';
 import { dayMilliseconds, frameBytes, nullText } from './row-readers.js';
 
 const leastCapacity = 4096;
@@ -43,10 +43,15 @@ export class RowBuffer {
     this.view.setUint32(this.row + offset, this.end - this.row + nullText, true);
   }
 
-  nullValue(offset: number, slotBytes: number): void {
+  nullValue(offset: number, width: number): void {
     const slot = this.row + offset;
     this.bytes[slot] = 1;
-    for (let at = 1; at < slotBytes; at++) this.bytes[slot + at] = 0;
+    for (let at = 1; at < width; at++) this.bytes[slot + at] = 0;
+  }
+
+  nullSlot({ type, offset }: { readonly type: DataType; readonly offset: number }): void {
+    if (isText(type)) this.nullText(offset);
+    else this.nullValue(offset, slotBytes(type));
   }
 
   /** Marks the slot as not null, and says where its value goes. */
