@@ -11,15 +11,26 @@ export const dayMilliseconds = 86_400_000;
  */
 const windowBytes = 4096;
 
+/** False also for a long text, which is better left to Node. Four bytes precede any text. */
+function isAscii(view: DataView, start: number, end: number): boolean {
+  const length = end - start;
+  if (length > windowBytes / 8) return false;
+  let bits = view.getInt32(end - 4, true);
+  if (length < 4) return length === 0 || ((bits >>> (32 - 8 * length)) & 0x808080) === 0;
+  for (let at = start; at < end - 4; at += 4) bits |= view.getInt32(at, true);
+  return (bits & (0x80808080 | 0)) === 0;
+}
+
 /** Steps through framed rows. The texts of a row are read in order. */
 export class RowCursor {
   readonly bytes: Buffer;
   readonly view: DataView;
-  readonly #end: number;
-  readonly #fixedBytes: number;
-  #next: number;
+  readonly #end: number = 0;
+  readonly #fixedBytes: number = 0;
+  #next = 0;
   #latin1 = '';
   #latin1Start = 0;
+  #latin1End = 0;
   #copy = new ArrayBuffer(0);
   #copyStart = 0;
   #copyEnd = 0;
@@ -53,15 +64,8 @@ export class RowCursor {
   }
 
   string(): string {
-    const { bytes, textStart: start, textEnd: end } = this;
-    if (end - start > windowBytes / 8) return bytes.toString('utf8', start, end);
-    let bits = 0;
-    for (let at = start; at < end; at++) bits |= bytes[at] as number;
-    if (bits > 0x7f) return bytes.toString('utf8', start, end);
-    if (end > this.#latin1Start + this.#latin1.length) {
-      this.#latin1Start = start;
-      this.#latin1 = bytes.toString('latin1', start, this.#windowEnd());
-    }
+    const { textStart: start, textEnd: end } = this;
+    if (end > this.#latin1End || !isAscii(this.view, start, end)) return this.#slowString();
     return this.#latin1.substring(start - this.#latin1Start, end - this.#latin1Start);
   }
 
@@ -73,6 +77,15 @@ export class RowCursor {
       this.#copy = new Uint8Array(this.bytes.subarray(start, this.#copyEnd)).buffer;
     }
     return new Uint8Array(this.#copy, start - this.#copyStart, end - start);
+  }
+
+  #slowString(): string {
+    const { bytes, textStart: start, textEnd: end } = this;
+    if (!isAscii(this.view, start, end)) return bytes.toString('utf8', start, end);
+    this.#latin1Start = start;
+    this.#latin1End = this.#windowEnd();
+    this.#latin1 = bytes.toString('latin1', start, this.#latin1End);
+    return this.#latin1.substring(0, end - start);
   }
 
   #windowEnd(): number {

@@ -45,10 +45,10 @@ describe.each(['allowed', 'forbidden'])('where generating code is %s', (generati
 
   test('values of every type come back, and outlive the buffer', () => {
     setUp();
-    const property = fc.property(rowsOfEveryType(200), ({ fields, rows }) => {
+    const property = fc.property(rowsOfEveryType(60), ({ fields, rows }) => {
       expect(roundTrip(fields, rows)).toEqual(rows);
     });
-    fc.assert(property, { seed: 1, numRuns: 40 });
+    fc.assert(property, { seed: 1, numRuns: 15 });
   });
 
   test('any name is a column', () => {

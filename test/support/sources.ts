@@ -1,6 +1,6 @@
 // Runs a program's sources through the engine, on the smallest physical plan that will do.
 import { onTestFinished } from 'vitest';
-import { takesOneWriter, written } from '../../dist/optimizer/job.js';
+import { written } from '../../dist/optimizer/job.js';
 import { chooseTuning } from '../../dist/optimizer/resources.js';
 import { exchangeOf } from '../../dist/optimizer/source.js';
 import { openArrow } from '../../dist/runtime/arrow/source.js';
