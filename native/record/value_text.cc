@@ -245,6 +245,15 @@ char* printValue(char* out, Type type, const char* value) {
   }
 }
 
+char* printHex(char* out, std::string_view bytes) {
+  constexpr std::string_view kDigits = "0123456789abcdef";
+  for (const char byte : bytes) {
+    *out++ = kDigits[byte >> 4 & 15];
+    *out++ = kDigits[byte & 15];
+  }
+  return out;
+}
+
 std::string nameOf(Type type) {
   std::string name(kTypeKindNames[static_cast<size_t>(type.kind)]);
   if (type.kind != TypeKind::kDecimal) return name;

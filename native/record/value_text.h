@@ -152,6 +152,9 @@ char* printTimestamp(char* out, int64_t micros);
 // The reverse of parseValue.
 char* printValue(char* out, Type type, const char* value);
 
+// Writes two lower-case digits for each byte, and nothing more.
+char* printHex(char* out, std::string_view bytes);
+
 // Indexed by TypeKind.
 inline constexpr std::array<std::string_view, 9> kTypeKindNames{
     "boolean", "int32", "int64", "float64", "decimal", "date", "timestamp", "string", "bytes"};
