@@ -9,7 +9,7 @@
 import { addon } from '../addon/load.js';
 import type { KeyField } from '../plan/keys.js';
 import type { RecordFormat } from '../plan/logical.js';
-import type { KeyLayout, Operator, SortRuns, Tuning } from '../plan/physical.js';
+import type { KeyLayout, Operator, Reduction, SortRuns, Tuning } from '../plan/physical.js';
 import type { Settings } from '../plan/settings.js';
 import { clamp, KiB, type Resources, wholePages } from './resources.js';
 import { exchangeOf, type Source, scanBytes, spread } from './source.js';
@@ -46,11 +46,17 @@ export interface SortInput {
   readonly keyBytes: number;
   /** The memory that the operators below hold in each process, given that of one cluster. */
   readonly heldBelow: (clusterBytes: number) => number;
+  /** Keeps the first record of each key. */
+  readonly unique?: boolean;
+  /** Applied to what is spilled, and left to the caller to apply to the result. */
+  readonly reduce?: Reduction;
+  /** GNU sort's `--compress-program`. */
+  readonly compressProgram?: string;
 }
 
 /** What each process needs beside the sort, for the clusters that are on their way in or out. */
 function ioBytes(
-  { key, recordSize = 0, heldBelow }: SortInput,
+  { key, recordSize = 0, heldBelow, compressProgram }: SortInput,
   tuning: Tuning,
   processes: number,
   settings: Settings,
@@ -62,7 +68,8 @@ function ioBytes(
   const keying =
     key.kind === 'attached' || key.kind === 'attachedThenRecord' ? 2 * clusterBytes : 0;
   const packets = processes * (batchRecords * 16 + 2 * pageBytes);
-  return heldBelow(clusterBytes) + writing + keying + packets;
+  const compressing = compressProgram ? tuning.daemons * Math.max(clusterBytes, spillBytes) : 0;
+  return heldBelow(clusterBytes) + compressing + writing + keying + packets;
 }
 
 /** The input of a sort of whole records, or of fixed-width ones by their fields. */
@@ -92,7 +99,7 @@ export function planSort(
   { settings, budgetBytes }: Pick<Resources, 'settings' | 'budgetBytes'>,
   tuning: Tuning,
 ): { root: Operator; spillBytes: number } {
-  const { input, key, bytes, keyBytes } = records;
+  const { input, key, bytes, keyBytes, unique, compressProgram } = records;
   const memoryBytes = Math.max(
     budgetBytes - processes * ioBytes(records, tuning, processes, settings),
     Math.floor(budgetBytes / 4),
@@ -105,11 +112,12 @@ export function planSort(
   const runs = bytes === undefined ? 32 : (heldBytes / memoryBytes + 1) * processes;
 
   // A merge holds two clusters of each run. They take a third of the memory, which leaves room for
-  // a last run that was never spilled, unless that would make them too small for a disk.
+  // a last run that was never spilled, unless that would make them too small for a disk, or for
+  // the start of a program that compresses each.
   const fitting = wholePages(memoryBytes / 3 / (2 * runs * mergers));
   const spillClusterBytes =
     settings.spillClusterSize === 'auto'
-      ? clamp(fitting, 64 * KiB, tuning.clusterBytes)
+      ? clamp(fitting, (compressProgram ? 256 : 64) * KiB, tuning.clusterBytes)
       : settings.spillClusterSize;
   const fanIn =
     settings.fanIn === 'auto'
@@ -124,12 +132,17 @@ export function planSort(
     spillClusterBytes,
     fanIn,
     mergers,
+    reduce: unique ? { op: 'unique' } : records.reduce,
+    compressProgram,
   };
   const producers = mergers === processes ? undefined : processes;
   const shared =
     processes === 1 ? sorted : exchangeOf(sorted, { kind: 'broadcast' }, producers, settings);
+  // Several mergers need to know how much each has left; one can drop duplicates as it goes.
+  const ranges = { op: 'runRanges', input: shared, unique: unique && mergers > 1 } as const;
+  const merged: Operator = { op: 'merge', key, input: ranges };
   return {
-    root: { op: 'merge', key, input: { op: 'runRanges', input: shared } },
+    root: unique && !ranges.unique ? { op: 'unique', key, input: merged } : merged,
     spillBytes: Math.ceil(count * (recordBytes + keyBytes)),
   };
 }

@@ -114,6 +114,9 @@ export interface Exchange<Input> {
   readonly slack: number;
 }
 
+/** Shortens runs as they are spilled. What the last merge delivers must still be reduced. */
+export type Reduction = { readonly op: 'unique' };
+
 /** Delivers the descriptors of sorted runs. */
 export interface SortRuns {
   readonly op: 'sortRuns';
@@ -123,12 +126,18 @@ export interface SortRuns {
   readonly spillClusterBytes: number;
   readonly fanIn: number;
   readonly mergers: number;
+  /** With it, no key is divided between the mergers. */
+  readonly reduce?: Reduction;
+  /** The spill passes through this program, and back through it with `-d`. */
+  readonly compressProgram?: string;
 }
 
 /** Gives each member its key range of every run that is broadcast to it. */
 export interface RunRanges {
   readonly op: 'runRanges';
   readonly input: SortRuns | Exchange<SortRuns>;
+  /** Only the first record of each key. The range is merged twice, the first time for its tally. */
+  readonly unique?: boolean;
 }
 
 export type Operator =
@@ -149,6 +158,8 @@ export type Operator =
       readonly input: RunRanges | Exchange<Operator>;
       readonly key: KeyLayout;
     }
+  /** The first of each run of equal keys. */
+  | { readonly op: 'unique'; readonly input: Operator; readonly key: KeyLayout }
   | { readonly op: 'validate'; readonly input: Operator }
   | Write;
 

@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <random>
 
+#include "operator/merge.h"
+#include "operator/unique.h"
+
 namespace volcano {
 namespace {
 
 // The lowest mark of any run that has about `target` records before it in all the runs together;
 // nothing if there is none. This is quickselect over the marks, which are never gathered.
-std::optional<Boundary> selectSplitter(std::span<const std::unique_ptr<Run>> runs,
+std::optional<Boundary> selectSplitter(std::span<const std::shared_ptr<const Run>> runs,
                                        uint64_t target) {
   std::vector<uint64_t> low(runs.size());
   std::vector<uint64_t> high(runs.size());
@@ -53,19 +56,44 @@ std::optional<Boundary> selectSplitter(std::span<const std::unique_ptr<Run>> run
 
 size_t RunRanges::open() {
   input_->open();
-  Runs runs = receiveRuns();
+  const Runs runs = receiveRuns();
   const std::vector<Cut> from = cutsBefore(runs, isShared_ ? sort_.task.member : 0);
   const std::vector<Cut> to =
       cutsBefore(runs, isShared_ ? sort_.task.member + 1 : sort_.task.members);
-  for (size_t run = 0; run < runs.size(); ++run) {
-    require(from[run].records <= to[run].records, "splitters rise");
-    ranges_.add(std::move(runs[run]), from[run], to[run]);
+  const auto readRanges = [&] {
+    auto ranges = std::make_unique<RunStreams>();
+    for (size_t run = 0; run < runs.size(); ++run) {
+      require(from[run].records <= to[run].records, "splitters rise");
+      ranges->add(runs[run], from[run], to[run]);
+    }
+    return ranges;
+  };
+  if (!isUnique_) {
+    ranges_ = readRanges();
+    tally_ = ranges_->tally();
+    return ranges_->open();
   }
-  return ranges_.open();
+
+  const auto openUnique = [&] {
+    unique_ = std::make_unique<Unique>(
+        sort_.task, sort_.key, std::make_unique<Merge>(sort_.task, sort_.key, readRanges()));
+    unique_->open();
+  };
+  // Members can write side by side only if they know their sizes, which takes a merge of its own.
+  openUnique();
+  Tally tally;
+  for (Batch batch = unique_->next(); !batch.empty(); batch = unique_->next()) {
+    for (const Record& record : batch.records) tally += {1, record.length};
+  }
+  tally_ = tally;
+  unique_->close();
+  openUnique();
+  return 1;
 }
 
 void RunRanges::close() {
-  ranges_.close();
+  if (ranges_) ranges_->close();
+  if (unique_) unique_->close();
   input_->close();
 }
 
@@ -82,6 +110,7 @@ RunRanges::Runs RunRanges::receiveRuns() {
                     [](const RunDescriptor& run) { return run.header.shape.lowestRank; });
   uint64_t keyStartMask = ~uint64_t{0};
   for (const RunDescriptor& run : descriptors) {
+    keepsKeysTogether_ |= run.header.keepsKeysTogether;
     keyStartMask &= run.header.wordsStartKeys ? ~uint64_t{0} << run.header.ordinalBits : 0;
   }
   Runs runs;
@@ -96,10 +125,11 @@ std::vector<Cut> RunRanges::cutsBefore(const Runs& runs, uint32_t index) const {
   std::vector<Cut> cuts(runs.size());
   if (index == 0) return cuts;
   uint64_t records = 0;
-  for (const std::unique_ptr<Run>& run : runs) records += run->end().records;
-  const std::optional<Boundary> splitter =
+  for (const auto& run : runs) records += run->end().records;
+  std::optional<Boundary> splitter =
       index < sort_.task.members ? selectSplitter(runs, sort_.task.shareStart(records, index))
                                  : std::nullopt;
+  if (splitter && (keepsKeysTogether_ || isUnique_)) splitter->rank = 0;
   for (size_t run = 0; run < runs.size(); ++run) {
     cuts[run] = splitter ? runs[run]->cutAt(*splitter) : runs[run]->end();
   }

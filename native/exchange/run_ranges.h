@@ -3,7 +3,8 @@
 // moved or even looked at to be partitioned.
 //
 // The splitters are chosen after the whole input has been seen, and among keys and ranks, so they
-// are balanced however the keys are skewed, repeated or ordered.
+// are balanced however the keys are skewed, repeated or ordered. Only a sort that reduces
+// equal keys to one record does not divide them.
 #pragma once
 
 #include "operator/sort/run.h"
@@ -13,17 +14,18 @@ namespace volcano {
 class RunRanges : public Streams {
  public:
   // `input` delivers run descriptors. Unless they are shared, the same for every member, there is
-  // nothing to divide.
-  RunRanges(const SortContext& sort, bool isShared, std::unique_ptr<Iterator> input)
-      : sort_(sort), isShared_(isShared), input_(std::move(input)) {}
+  // nothing to divide. If `isUnique`, it offers one stream, with the first record of each key.
+  RunRanges(const SortContext& sort, bool isShared, std::unique_ptr<Iterator> input,
+            bool isUnique = false)
+      : sort_(sort), isShared_(isShared), isUnique_(isUnique), input_(std::move(input)) {}
 
   size_t open() override;
-  Batch next(size_t stream) override { return ranges_.next(stream); }
+  Batch next(size_t stream) override { return unique_ ? unique_->next() : ranges_->next(stream); }
   void close() override;
-  std::optional<Tally> tally() const override { return ranges_.tally(); }
+  std::optional<Tally> tally() const override { return tally_; }
 
  private:
-  using Runs = std::vector<std::unique_ptr<Run>>;
+  using Runs = std::vector<std::shared_ptr<const Run>>;
 
   Runs receiveRuns();
   // Where the share of the member with this index begins in each run.
@@ -31,8 +33,13 @@ class RunRanges : public Streams {
 
   SortContext sort_;
   bool isShared_;
+  bool isUnique_;
+  bool keepsKeysTogether_ = false;
   std::unique_ptr<Iterator> input_;
-  RunStreams ranges_;
+  // One or the other.
+  std::unique_ptr<RunStreams> ranges_;
+  std::unique_ptr<Iterator> unique_;
+  std::optional<Tally> tally_;
 };
 
 }  // namespace volcano

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "operator/unique.h"
+
 namespace volcano {
 namespace {
 
@@ -156,10 +158,26 @@ GeneratePlan decodeGenerate(const Value& node) {
           node.flag("checksum")};
 }
 
+Reducer decodeReducer(const Value& reduce, KeyLayout key) {
+  reduce.choice("op", {"unique"});
+  return [key](const Context& context, std::unique_ptr<Iterator> sorted) {
+    return std::make_unique<Unique>(context, key, std::move(sorted));
+  };
+}
+
 SortRunsPlan decodeSortRuns(const Value& node) {
-  return {decodeKey(node.at("key")), node.integer("memoryBytes", 1),
-          decodeClusterBytes(node, "spillClusterBytes"), decodeCount(node, "fanIn", 2, 1 << 16),
-          decodeCount(node, "mergers", 1, kMaxProcesses)};
+  SortRunsPlan plan{decodeKey(node.at("key")), node.integer("memoryBytes", 1),
+                    decodeClusterBytes(node, "spillClusterBytes"),
+                    decodeCount(node, "fanIn", 2, 1 << 16),
+                    decodeCount(node, "mergers", 1, kMaxProcesses)};
+  if (node.has("reduce")) plan.reduce = decodeReducer(node.at("reduce"), plan.key);
+  if (node.has("compressProgram")) {
+    plan.compressProgram = node.text("compressProgram");
+    if (plan.compressProgram.find('\0') != std::string::npos) {
+      throw invalidPlan("`compressProgram` cannot hold a NUL");
+    }
+  }
+  return plan;
 }
 
 ExchangePlan decodeExchange(const Value& node, uint32_t consumers) {

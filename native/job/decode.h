@@ -25,6 +25,7 @@ ScanPlan decodeScan(const Value& node, JobFiles& files);
 StoredScanPlan decodeStoredScan(const Value& node, const JobFiles& files);
 StorePlan decodeStore(const Value& node, const JobFiles& files);
 GeneratePlan decodeGenerate(const Value& node);
+Reducer decodeReducer(const Value& reduce, KeyLayout key);
 SortRunsPlan decodeSortRuns(const Value& node);
 ExchangePlan decodeExchange(const Value& node, uint32_t consumers);
 

@@ -86,11 +86,12 @@ Factory<std::unique_ptr<Streams>> Program::streams(const Value& node, uint32_t m
   const Value& source = node.at("input");
   // Without an exchange each member has runs of its own, and takes all of them.
   const bool isShared = source.text("op") == "exchange";
-  return [key, isShared, spill = &files_.spill(),
-          input =
-              measured<MeasuredIterator>(source, runs(source, members))](const Context& context) {
-    return std::make_unique<RunRanges>(SortContext{context, *spill, key}, isShared, input(context));
-  };
+  return
+      [key, isShared, isUnique = node.flag("unique"), spill = &files_.spill(),
+       input = measured<MeasuredIterator>(source, runs(source, members))](const Context& context) {
+        return std::make_unique<RunRanges>(SortContext{context, *spill, key}, isShared,
+                                           input(context), isUnique);
+      };
 }
 
 IteratorFactory Program::merge(const Value& node, uint32_t members) {

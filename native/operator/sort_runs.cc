@@ -7,14 +7,6 @@
 #include "operator/sort/run_writer.h"
 
 namespace volcano {
-namespace {
-
-// A cursor's two clusters.
-uint64_t cursorBytes(const RunDescriptor& run) {
-  return 2 * std::ranges::max(run.extents, {}, &Extent::clusterBytes).clusterBytes;
-}
-
-}  // namespace
 
 SortRuns::SortRuns(const Context& context, const SortRunsPlan& plan, MemoryGrant::Shared& grant,
                    SpillSpace& spill, std::unique_ptr<Iterator> input)
@@ -69,16 +61,30 @@ void SortRuns::stagger() const {
   });
 }
 
+template <typename WhenRead>
+void SortRuns::writeRun(std::unique_ptr<Streams> streams, const RunShape& shape,
+                        WhenRead whenRead) {
+  std::unique_ptr<Iterator> sorted =
+      std::make_unique<Merge>(sort_.task, plan_.key, std::move(streams));
+  if (plan_.reduce) sorted = plan_.reduce(sort_.task, std::move(sorted));
+  RunWriter writer(sort_, plan_.reduce ? shape.loosened() : shape, plan_);
+  sorted->open();
+  for (Batch batch = sorted->next(); !batch.empty(); batch = sorted->next()) writer.append(batch);
+  sorted->close();
+  whenRead();
+  RunDescriptor run = writer.finish();
+  require(plan_.reduce || run.header.shape.tally.records == shape.tally.records,
+          "a run gets all its records");
+  if (!run.extents.empty()) runs_.push_back(std::move(run));
+}
+
 void SortRuns::spillWorkspace() {
   grant_.returnBy([&] {
     const RunDescriptor sorted = workspace_.sort();
     stagger();
-    const std::unique_ptr<Run> run = openResidentRun(sort_, sorted);
-    const std::unique_ptr<RunCursor> cursor = run->read({}, run->end());
-    RunWriter writer(sort_, sorted.header.shape, plan_.spillClusterBytes);
-    for (Batch batch = cursor->next(); !batch.empty(); batch = cursor->next()) writer.append(batch);
-    workspace_.clear();
-    runs_.push_back(writer.finish());
+    auto streams = std::make_unique<RunStreams>();
+    streams->addWhole(openResidentRun(sort_, sorted));
+    writeRun(std::move(streams), sorted.header.shape, [&] { workspace_.clear(); });
   });
 }
 
@@ -86,15 +92,21 @@ void SortRuns::prepareLastMerge() {
   const size_t mostRuns = std::max(plan_.fanIn / sort_.task.members, 1U);
   if (!workspace_.empty()) {
     // The last run stays in memory if it leaves room to merge the others.
-    if (runs_.empty() ||
-        (runs_.size() < mostRuns && grant_.request(workspace_.bytes() + lastMergeBytes()))) {
+    if (runs_.empty() || (runs_.size() < mostRuns &&
+                          grant_.request(workspace_.bytes() + lastMergeMemory().bytes()))) {
       runs_.push_back(workspace_.sort());
       return;
     }
     spillWorkspace();
   }
   while (runs_.size() > 1) {
-    const size_t affordable = grant_.shareBytes() / divideUp(lastMergeBytes(), runs_.size());
+    const MergeMemory memory = lastMergeMemory();
+    if (memory.bytes() > grant_.shareBytes() && memory.enlargedBytes() > grant_.shareBytes() / 2) {
+      gatherLongRecords();
+      continue;
+    }
+    const size_t affordable = (grant_.shareBytes() - memory.enlargedBytes()) /
+                              divideUp(memory.ordinaryBytes(), runs_.size());
     const size_t allowed = std::clamp<size_t>(affordable, 1, mostRuns);
     if (runs_.size() <= allowed) break;
     // The first merge takes the remainder, so that the later, longer ones have the full fan-in.
@@ -102,36 +114,41 @@ void SortRuns::prepareLastMerge() {
   }
 }
 
-uint64_t SortRuns::lastMergeBytes() const {
-  uint64_t bytes = 0;
-  for (const RunDescriptor& run : runs_) bytes += cursorBytes(run);
-  return bytes * plan_.mergers;
+MergeMemory SortRuns::lastMergeMemory() const {
+  MergeMemory memory(plan_.mergers);
+  for (const RunDescriptor& run : runs_) memory.add(run);
+  return memory;
 }
 
 void SortRuns::mergeShortest(size_t count) {
   std::ranges::sort(runs_, std::greater(),
                     [](const RunDescriptor& run) { return run.header.shape.tally.bytes; });
+  mergeLast(count);
+}
+
+// Long records that are in one run are in memory one at a time.
+void SortRuns::gatherLongRecords() {
+  const auto wide = std::ranges::partition(runs_, MergeMemory::hasOrdinaryClusters);
+  std::ranges::sort(wide, std::greater(),
+                    [](const RunDescriptor& run) { return run.header.shape.tally.bytes; });
+  mergeLast(std::min<size_t>(wide.size(), plan_.fanIn));
+}
+
+void SortRuns::mergeLast(size_t count) {
   auto streams = std::make_unique<RunStreams>();
   std::vector<Extent> extents;
   RunShape shape;
-  for (uint64_t taken = 0, bytes = 0; taken < count; ++taken, runs_.pop_back()) {
-    bytes += cursorBytes(runs_.back());
-    if (taken >= 2 && bytes > grant_.shareBytes()) break;
+  MergeMemory memory(1);
+  for (size_t taken = 0; taken < count; ++taken, runs_.pop_back()) {
+    memory.add(runs_.back());
+    if (taken >= 2 && memory.bytes() > grant_.shareBytes()) break;
     shape.add(runs_.back().header.shape);
     extents.insert(extents.end(), runs_.back().extents.begin(), runs_.back().extents.end());
-    std::unique_ptr<Run> run = openSpilledRun(sort_, std::move(runs_.back()));
-    const Cut end = run->end();
-    streams->add(std::move(run), {}, end);
+    streams->addWhole(openSpilledRun(sort_, std::move(runs_.back())));
   }
-
-  Merge merge(sort_.task, plan_.key, std::move(streams));
-  RunWriter writer(sort_, shape, plan_.spillClusterBytes);
-  merge.open();
-  for (Batch batch = merge.next(); !batch.empty(); batch = merge.next()) writer.append(batch);
-  merge.close();
-  runs_.push_back(writer.finish());
+  writeRun(std::move(streams), shape, [] {});
   for (const Extent& extent : extents) {
-    sort_.spill.give(extent.place, extent.clusters * extent.clusterBytes);
+    sort_.spill.give(extent.place, extent.clusters * extent.storedBytes());
   }
   ++sort_.task.progress.intermediateMerges;
 }
@@ -141,6 +158,7 @@ Batch SortRuns::next() {
   if (runs_.empty()) return {};
   const uint64_t bytes = runs_.back().encodedBytes();
   delivered_ = sort_.task.buffer.fixVirtual(bytes);
+  runs_.back().header.keepsKeysTogether = plan_.reduce != nullptr;
   runs_.back().encode(delivered_.data());
   runs_.pop_back();
   descriptor_ = makeRecord(delivered_.offset(), delivered_.frame(), bytes);

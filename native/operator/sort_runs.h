@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "operator/memory_grant.h"
+#include "operator/sort/merge_memory.h"
 #include "operator/sort/plan.h"
 #include "operator/sort/workspace.h"
 
@@ -25,10 +26,16 @@ class SortRuns : public Iterator {
   void stagger() const;
   void spillWorkspace();
   void prepareLastMerge();
-  // The memory that this member's spilled runs take in the last merge.
-  uint64_t lastMergeBytes() const;
-  // Merges the shortest runs: up to `count`, as far as memory allows, but at least two.
+  // What this member's spilled runs take in the last merge.
+  MergeMemory lastMergeMemory() const;
+  // These merge up to `count` runs, as far as memory allows, but at least two.
   void mergeShortest(size_t count);
+  void mergeLast(size_t count);
+  void gatherLongRecords();
+  // Merges, reduces and writes streams that have this shape together. `whenRead` runs before the
+  // last writes have ended.
+  template <typename WhenRead>
+  void writeRun(std::unique_ptr<Streams> streams, const RunShape& shape, WhenRead whenRead);
 
   const SortRunsPlan& plan_;
   SortContext sort_;

@@ -67,13 +67,17 @@ inline size_t commonPrefix(Key a, Key b, size_t depth, size_t limit = SIZE_MAX) 
   return std::min(depth, end);
 }
 
-// As memcmp, for keys that agree before `depth`.
-inline int compareKeys(Key a, Key b, size_t depth = 0) {
-  const size_t at = commonPrefix(a, b, depth);
+// As memcmp, for keys whose common prefix ends `at` this byte.
+inline int orderAt(Key a, Key b, size_t at) {
   if (at < a.size() && at < b.size()) {
     return static_cast<uint8_t>(a[at]) - static_cast<uint8_t>(b[at]);
   }
   return static_cast<int>(a.size() > b.size()) - static_cast<int>(a.size() < b.size());
+}
+
+// As memcmp, for keys that agree before `depth`.
+inline int compareKeys(Key a, Key b, size_t depth = 0) {
+  return orderAt(a, b, commonPrefix(a, b, depth));
 }
 
 // Depends on the bytes alone, so every process sends equal keys to the same place.

@@ -5,6 +5,7 @@
 #include "operator/scan.h"
 #include "operator/scan/file_pieces.h"
 #include "operator/scan/stream_pieces.h"
+#include "operator/unique.h"
 #include "operator/write.h"
 
 namespace volcano {
@@ -53,6 +54,13 @@ IteratorFactory concatenate(Program& program, const Value& node, uint32_t member
   };
 }
 
+IteratorFactory unique(Program& program, const Value& node, uint32_t members) {
+  return [key = decodeKey(node.at("key")),
+          input = program.records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<Unique>(context, key, input(context));
+  };
+}
+
 IteratorFactory store(Program& program, const Value& node, uint32_t members) {
   const std::span shares = program.layout().array<Store::Share>(members);
   program.addResult("stored", [shares](BufferManager& buffer) {
@@ -91,11 +99,8 @@ IteratorFactory write(Program& program, const Value& node, uint32_t members) {
 }  // namespace
 
 Family fileOperators() {
-  return {{"scan", scan},
-          {"storedScan", storedScan},
-          {"concatenate", concatenate},
-          {"store", store},
-          {"write", write}};
+  return {{"scan", scan},     {"storedScan", storedScan}, {"concatenate", concatenate},
+          {"unique", unique}, {"store", store},           {"write", write}};
 }
 
 }  // namespace volcano

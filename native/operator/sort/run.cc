@@ -30,22 +30,33 @@ void RunShape::add(const RunShape& other) {
   highestRank = std::max(highestRank, other.highestRank);
 }
 
+RunShape RunShape::loosened() const {
+  RunShape shape = *this;
+  shape.shortest = shape.shortestKey = 0;
+  shape.longest = shape.longestKey = UINT32_MAX;
+  return shape;
+}
+
 void RunDescriptor::encode(char* bytes) const {
   std::memcpy(bytes, &header, sizeof header);
+  bytes += sizeof header;
+  std::memcpy(bytes, compressProgram.c_str(), compressProgram.size() + 1);
   if (extents.empty()) return;
-  std::memcpy(bytes + sizeof header, extents.data(), extents.size() * sizeof(Extent));
+  std::memcpy(bytes + compressProgram.size() + 1, extents.data(), extents.size() * sizeof(Extent));
 }
 
 RunDescriptor RunDescriptor::decode(std::string_view bytes) {
   RunDescriptor descriptor;
   bytes.copy(reinterpret_cast<char*>(&descriptor.header), sizeof header);
   bytes.remove_prefix(sizeof header);
+  descriptor.compressProgram = bytes.substr(0, bytes.find('\0'));
+  bytes.remove_prefix(descriptor.compressProgram.size() + 1);
   descriptor.extents.resize(bytes.size() / sizeof(Extent));
   bytes.copy(reinterpret_cast<char*>(descriptor.extents.data()), bytes.size());
   return descriptor;
 }
 
-void RunStreams::add(std::unique_ptr<Run> run, const Cut& from, const Cut& to) {
+void RunStreams::add(std::shared_ptr<const Run> run, const Cut& from, const Cut& to) {
   if (from.records == to.records) return;
   tally_ += run->tally(from, to);
   cursors_.push_back(run->read(from, to));

@@ -14,7 +14,9 @@
 
 #include "kernel/search.h"
 #include "operator/iterator.h"
+#include "operator/sort/compression.h"
 #include "record/key.h"
+#include "storage/seal.h"
 #include "storage/spill_space.h"
 
 namespace volcano {
@@ -34,6 +36,8 @@ struct RunShape {
 
   static RunShape of(const Batch& batch);
   void add(const RunShape& other);
+  // Allows for records of any lengths.
+  RunShape loosened() const;
 };
 
 // Equal clusters of a spilled run that lie one after another.
@@ -46,6 +50,14 @@ struct Extent {
   uint32_t keyLength;
   uint64_t rank;
   std::array<char, 80> keyStart;
+  // In a compressed run, whose extents have one cluster each; otherwise zeros.
+  Compression compression;
+
+  // What each cluster takes on the device.
+  uint64_t storedBytes() const {
+    if (compression.plainBytes == 0) return clusterBytes;
+    return roundUp(sizeof(ClusterHeader) + compression.compressedBytes);
+  }
 };
 
 // All that any process needs to read a run. It travels through an exchange as one record.
@@ -58,13 +70,25 @@ struct RunDescriptor {
     int ordinalBits;
     // Its words begin with enough of their keys to merge it without reading its records.
     bool wordsStartKeys;
+    // Records with equal keys must meet in one member of the last merge.
+    bool keepsKeysTogether;
+    // Of a spilled run: any larger cluster has been enlarged for a long record.
+    uint64_t ordinaryClusterBytes;
+
+    bool isOrdinary(const Extent& extent) const {
+      return extent.clusterBytes <= ordinaryClusterBytes;
+    }
   };
 
   Header header{};
   // None if it is in memory.
   std::vector<Extent> extents;
+  // Empty unless it is compressed.
+  std::string compressProgram{};
 
-  uint64_t encodedBytes() const { return sizeof header + extents.size() * sizeof(Extent); }
+  uint64_t encodedBytes() const {
+    return sizeof header + compressProgram.size() + 1 + extents.size() * sizeof(Extent);
+  }
   void encode(char* bytes) const;
   static RunDescriptor decode(std::string_view bytes);
 };
@@ -137,7 +161,8 @@ std::unique_ptr<Run> openSpilledRun(const SortContext& sort, RunDescriptor descr
 // A part of each of several runs, as the input of a merge.
 class RunStreams : public Streams {
  public:
-  void add(std::unique_ptr<Run> run, const Cut& from, const Cut& to);
+  void add(std::shared_ptr<const Run> run, const Cut& from, const Cut& to);
+  void addWhole(const std::shared_ptr<const Run>& run) { add(run, {}, run->end()); }
 
   size_t open() override { return cursors_.size(); }
   Batch next(size_t stream) override { return cursors_[stream]->next(); }
@@ -145,7 +170,7 @@ class RunStreams : public Streams {
   std::optional<Tally> tally() const override { return tally_; }
 
  private:
-  std::vector<std::unique_ptr<Run>> runs_;
+  std::vector<std::shared_ptr<const Run>> runs_;
   std::vector<std::unique_ptr<RunCursor>> cursors_;
   Tally tally_;
 };

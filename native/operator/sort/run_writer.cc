@@ -26,17 +26,23 @@ uint64_t fitCluster(uint64_t clusterBytes, const RunFormat& format) {
 
 }  // namespace
 
-RunWriter::RunWriter(const SortContext& sort, const RunShape& shape, uint64_t clusterBytes)
+RunWriter::RunWriter(const SortContext& sort, const RunShape& shape, const SortRunsPlan& plan)
     : sort_(sort),
       format_(shape, sort),
-      clusterBytes_(shape.isUniform() ? fitCluster(clusterBytes, format_) : clusterBytes),
+      clusterBytes_(shape.isUniform() ? fitCluster(plan.spillClusterBytes, format_)
+                                      : plan.spillClusterBytes),
       clustersPerExtent_(
           shape.tally.records * format_.typicalBytes() / (kExtentsPerRun * clusterBytes_) + 1),
       writes_(sort.task.tuning.writeQueue(clusterBytes_)) {
+  constexpr uint64_t kLargestReadAhead = 4 << 20;
   run_.header.shape = shape;
+  run_.header.ordinaryClusterBytes =
+      std::max(2 * plan.spillClusterBytes, std::min(clusterBytes_, kLargestReadAhead));
+  run_.compressProgram = plan.compressProgram;
 }
 
 void RunWriter::append(const Batch& batch) {
+  require(batch.ranks.size() == batch.records.size(), "the records of a run have ranks");
   const char* const memory = sort_.task.buffer.memory();
   // Local copies, which the compiler need not reload after every byte that is stored.
   const RunFormat format = format_;
@@ -44,21 +50,23 @@ void RunWriter::append(const Batch& batch) {
   gather(memory, batch.records, [&](size_t at) {
     const Record record = batch.records[at];
     if (storedBytes(record) + format.maxOverhead() > static_cast<uint64_t>(limit_ - cursor)) {
-      endCluster();
+      endCluster(cursor);
       beginCluster(record, batch.ranks[at]);
       cursor = cursor_;
     }
     cursor = format.put(cursor, memory, record, batch.ranks[at]);
     written_ += {1, record.length};
+    keyBytes_ += record.keyLength;
   });
   cursor_ = cursor;
 }
 
 RunDescriptor RunWriter::finish() {
-  endCluster();
+  endCluster(cursor_);
   endExtent();
   writes_.drain();
-  require(written_.records == run_.header.shape.tally.records, "a run gets all its records");
+  run_.header.shape.tally = written_;
+  run_.header.shape.keyBytes = keyBytes_;
   ++sort_.task.progress.spilledRuns;
   return std::move(run_);
 }
@@ -71,14 +79,16 @@ void RunWriter::beginCluster(const Record& record, uint64_t rank) {
       std::max(clusterBytes_, roundUp(clusterOverhead(format_) + storedBytes(record)));
   if (spareClusters_ == 0 || bytes != clusterBytes_) {
     endExtent();
-    uint64_t clusters = bytes == clusterBytes_ ? clustersPerExtent_ : 1;
+    uint64_t clusters = bytes == clusterBytes_ && !compresses() ? clustersPerExtent_ : 1;
     const Key key = sort_.key.of(sort_.task.buffer.memory(), record);
-    Extent extent{sort_.spill.take(bytes, clusters),
+    // A compressed cluster gets its place when its size is known.
+    Extent extent{compresses() ? SpillSpace::Place{} : sort_.spill.take(bytes, clusters),
                   bytes,
                   written_.records,
                   0,
                   static_cast<uint32_t>(std::min<size_t>(key.size(), UINT32_MAX)),
                   sort_.key.isWholeRecord() ? format_.baseRank(header_) : rank,
+                  {},
                   {}};
     key.copy(extent.keyStart.data(), extent.keyStart.size());
     run_.extents.push_back(extent);
@@ -86,16 +96,22 @@ void RunWriter::beginCluster(const Record& record, uint64_t rank) {
   }
   Extent& extent = run_.extents.back();
   --spareClusters_;
-  cluster_ = sort_.task.buffer.fixUnread(*sort_.spill.device(extent.place.stripe),
-                                         extent.place.position + extent.clusters++ * bytes, bytes);
+  const uint64_t position = extent.place.position + extent.clusters++ * bytes;
+  BufferManager& buffer = sort_.task.buffer;
+  cluster_ = compresses()
+                 ? buffer.fixVirtual(bytes)
+                 : buffer.fixUnread(*sort_.spill.device(extent.place.stripe), position, bytes);
   cursor_ = cluster_.data() + sizeof header_;
   limit_ = cluster_.data() + bytes;
 }
 
-void RunWriter::endCluster() {
+void RunWriter::endCluster(const char* end) {
   if (!cluster_) return;
   header_.records = written_.records - header_.before.records;
   std::memcpy(cluster_.data(), &header_, sizeof header_);
+  const bool isEnlarged =
+      cluster_.size() != clusterBytes_ || !run_.header.isOrdinary(run_.extents.back());
+  if (compresses()) cluster_ = compressCluster(end);
   const uint64_t bytes = cluster_.size();
   sort_.task.progress.spilledBytes += bytes;
   Recorder::current()->activity().spilledBytes += bytes;
@@ -103,7 +119,23 @@ void RunWriter::endCluster() {
   writes_.add(sort_.task.daemons.writeBehind(sort_.spill.device(run_.extents.back().place.stripe),
                                              std::move(cluster_)));
   // The queue is sized for clusters of the usual size.
-  if (bytes != clusterBytes_) writes_.drain();
+  if (isEnlarged) writes_.drain();
+}
+
+Pin RunWriter::compressCluster(const char* end) {
+  BufferManager& buffer = sort_.task.buffer;
+  const Compressed compressed = compress(buffer, run_.compressProgram, {cluster_.data(), end});
+  cluster_.release();
+  Extent& extent = run_.extents.back();
+  extent.compression = compressed.compression;
+  uint64_t clusters = 1;
+  extent.place = sort_.spill.take(extent.storedBytes(), clusters);
+  Pin stored = buffer.fixUnread(*sort_.spill.device(extent.place.stripe), extent.place.position,
+                                extent.storedBytes());
+  std::memcpy(stored.data(), &header_.seal, sizeof header_.seal);
+  std::memcpy(stored.data() + sizeof header_.seal, compressed.cluster.data(),
+              extent.compression.compressedBytes);
+  return stored;
 }
 
 void RunWriter::endExtent() {

@@ -16,14 +16,31 @@ Verifier verifierFor(const Device& device, uint64_t position) {
   };
 }
 
+void requireWhole(const Pin& cluster) {
+  require(cluster.filled() == cluster.size(), "a spill file holds what was written to it");
+}
+
+Pin restore(BufferManager& buffer, Device& device, const Extent& extent,
+            const std::string& program) {
+  const uint64_t position = extent.place.position;
+  const Pin stored =
+      buffer.fix(device, position, extent.storedBytes(), verifierFor(device, position));
+  requireWhole(stored);
+  Pin plain = buffer.fixVirtual(extent.clusterBytes);
+  decompress(program, extent.compression, stored.data() + sizeof(ClusterHeader), plain.data());
+  return plain;
+}
+
 class SpilledRun : public Run {
  public:
   SpilledRun(const SortContext& sort, RunDescriptor descriptor)
       : sort_(sort),
         memory_(sort.task.buffer.memory()),
-        tally_(descriptor.header.shape.tally),
+        header_(descriptor.header),
+        tally_(header_.shape.tally),
         format_(descriptor.header.shape, sort),
-        extents_(std::move(descriptor.extents)) {}
+        extents_(std::move(descriptor.extents)),
+        compressProgram_(std::move(descriptor.compressProgram)) {}
 
   uint64_t marks() const override { return extents_.size(); }
 
@@ -87,11 +104,11 @@ class SpilledRun : public Run {
   }
 
  private:
-  // Holds two clusters: the one it reads, and the next on its way from the disk.
+  // Holds two clusters: the one it reads, and the next on its way from the disk, if ordinary.
   class Cursor : public RunCursor {
    public:
     Cursor(const SpilledRun& run, const Cut& from, const Cut& to) : run_(run), at_(from), to_(to) {
-      if (readsAhead()) readAhead();
+      readAhead();
     }
 
     Batch next() override {
@@ -104,26 +121,23 @@ class SpilledRun : public Run {
     }
 
    private:
-    bool readsAhead() const { return run_.sort_.task.tuning.readAhead > 0; }
-
     void readAhead() {
       const Extent& extent = run_.extents_[at_.extent];
-      const std::shared_ptr<Device>& device = run_.sort_.spill.device(extent.place.stripe);
-      const uint64_t position = positionOf(extent, at_.cluster);
-      ahead_ = run_.sort_.task.daemons.readAhead(device, position, extent.clusterBytes,
-                                                 verifierFor(*device, position));
+      if (run_.sort_.task.tuning.readAhead == 0 || !run_.header_.isOrdinary(extent)) return;
+      ahead_ = run_.readAhead(extent, at_.cluster);
     }
 
     void advance() {
-      if (!ahead_) readAhead();
-      reader_ = run_.open(ahead_.finish());
+      reader_ = {};
+      reader_ =
+          ahead_ ? run_.open(ahead_.finish()) : run_.open(run_.extents_[at_.extent], at_.cluster);
       const bool isLast = at_.extent == to_.extent && at_.cluster == to_.cluster;
       if (!isLast) {
         if (++at_.cluster == run_.extents_[at_.extent].clusters) {
           ++at_.extent;
           at_.cluster = 0;
         }
-        if (readsAhead()) readAhead();
+        readAhead();
       }
       const RunClusterHeader& header = reader_.header();
       require(at_.records - header.before.records <= header.records,
@@ -150,15 +164,29 @@ class SpilledRun : public Run {
   }
 
   RunClusterReader open(Pin cluster) const {
-    require(cluster.filled() == cluster.size(), "a spill file holds what was written to it");
+    if (compressProgram_.empty()) requireWhole(cluster);
     return {format_, memory_, std::move(cluster)};
   }
 
   RunClusterReader open(const Extent& extent, uint64_t cluster) const {
+    BufferManager& buffer = sort_.task.buffer;
     Device& device = *sort_.spill.device(extent.place.stripe);
+    if (!compressProgram_.empty()) return open(restore(buffer, device, extent, compressProgram_));
     const uint64_t position = positionOf(extent, cluster);
-    return open(sort_.task.buffer.fix(device, position, extent.clusterBytes,
-                                      verifierFor(device, position)));
+    return open(buffer.fix(device, position, extent.clusterBytes, verifierFor(device, position)));
+  }
+
+  Transfer readAhead(const Extent& extent, uint64_t cluster) const {
+    const std::shared_ptr<Device>& device = sort_.spill.device(extent.place.stripe);
+    const uint64_t position = positionOf(extent, cluster);
+    IoDaemons& daemons = sort_.task.daemons;
+    if (compressProgram_.empty()) {
+      return daemons.readAhead(device, position, extent.clusterBytes,
+                               verifierFor(*device, position));
+    }
+    return daemons.submit(Wait::kRead, {},
+                          [&buffer = sort_.task.buffer, device, extent, program = compressProgram_](
+                              Pin& plain) { plain = restore(buffer, *device, extent, program); });
   }
 
   Boundary firstOf(const Extent& extent, uint64_t cluster) const {
@@ -170,9 +198,11 @@ class SpilledRun : public Run {
 
   SortContext sort_;
   const char* memory_;
+  RunDescriptor::Header header_;
   Tally tally_;
   RunFormat format_;
   std::vector<Extent> extents_;
+  std::string compressProgram_;
 };
 
 }  // namespace

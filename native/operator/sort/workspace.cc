@@ -146,7 +146,8 @@ RunDescriptor Workspace::sort() {
   const CancellableIndex index(sort_.task.buffer.memory(), sorted_.offset(), sort_.key);
   const bool wordsStartKeys =
       KeySort(index, ordinalBits, sort_.task.tuning.instructionSet).sort(words);
-  return {{shape_, sorted_.offset(), sorted_.offset() + blockBytes, ordinalBits, wordsStartKeys},
+  return {{shape_, sorted_.offset(), sorted_.offset() + blockBytes, ordinalBits, wordsStartKeys,
+           false, 0},
           {}};
 }
 
