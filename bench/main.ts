@@ -1,15 +1,19 @@
 // `npm run bench -- NAME`. Exits 2 if a row could not be measured; a missed target is a result.
+import { ALGEBRA_ROWS } from './algebra/rows.js';
 import { OPTIONS_HELP, parseCommandLine } from './harness/options.js';
 import { messageOf, type Row, runSuite } from './harness/suite.js';
 import { PROFILE_ROWS } from './profile.js';
 import { quicksortBench } from './quicksort.js';
 import { SORT_ROWS } from './sort/rows.js';
 import { STORAGE_ROWS } from './storage/rows.js';
+import { TEXT_ROWS } from './text/rows.js';
 
 const QUICKSORT_ROW: Row = { name: 'quicksort', title: 'The quicksort alone', run: quicksortBench };
 
 const BENCHMARKS = new Map<string, readonly Row[]>([
   ['sort', [...SORT_ROWS, QUICKSORT_ROW]],
+  ['text', TEXT_ROWS],
+  ['algebra', ALGEBRA_ROWS],
   ['storage', STORAGE_ROWS],
   ['profile', PROFILE_ROWS],
   ['quicksort', [QUICKSORT_ROW]],

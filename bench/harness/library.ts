@@ -6,8 +6,12 @@ export interface Plan {
   sort(keys: { offset: number; length: number }[]): Plan;
 }
 
+export interface Table {
+  filter<Row>(predicate: (row: Row) => boolean): Table;
+}
+
 export interface Engine {
-  write(plan: Plan, path: string): Promise<{ writtenBytes: number }>;
+  write(plan: Plan | Table, path: string): Promise<{ writtenBytes: number }>;
   close(): Promise<void>;
 }
 
@@ -31,6 +35,7 @@ export interface Library {
     open(path: string, options?: { readOnly?: boolean; cache?: number }): Promise<Device>;
   };
   fixed(path: string, options: { recordSize: number }): Plan;
+  csv(path: string, options: { columns: Record<string, string> }): Table;
   stored(path: string): Plan;
 }
 

@@ -21,7 +21,7 @@ export interface CommandLine {
 }
 
 export const OPTIONS_HELP = `\
-  --rounds N        Rounds to take the median of (default: 5 for most rows)
+  --rounds N        Rounds to take the median of (default: 3 or 5 for most rows)
   --only ROW,...    Run only these rows
   --scale F         Shrink the data to this fraction, for a smoke run
   --dir PATH        Keep the data in a temporary folder under PATH (default: ${tmpdir()})`;

@@ -48,7 +48,10 @@ async function install(name: string): Promise<void> {
   const partial = `${projectOf(name)}.partial`;
   await rm(partial, { recursive: true, force: true });
   await mkdir(partial, { recursive: true });
-  const narrowed: Manifest = { ...manifest, dependencies: { [name]: version } };
+  const dependencies = { [name]: version };
+  // This binary claims to need Node 22, so npm leaves it out on Node 20 unless it is asked for.
+  if (name === 'nodejs-polars') dependencies[`${name}-linux-${process.arch}-gnu`] = version;
+  const narrowed: Manifest = { ...manifest, dependencies };
   await writeFile(join(partial, 'package.json'), JSON.stringify(narrowed));
   await copyFile('bench/package-lock.json', join(partial, 'package-lock.json'));
 

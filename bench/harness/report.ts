@@ -1,9 +1,13 @@
 // Figures beside their targets, and the machine that produced them.
 import { availableParallelism, cpus, machine, release, totalmem } from 'node:os';
+import type { Footprint } from './memory.js';
 import { formatTiming, type Timing } from './rounds.js';
 
 export const MIB = 2 ** 20;
 export const GB = 1e9;
+
+/** What a process may take beside the budget. */
+const MIB_PER_PROCESS = 48;
 
 export interface Figure {
   work: string;
@@ -38,6 +42,18 @@ export function speedAtLeast(work: string, subject: Timing, peer: Timing, limit:
   };
 }
 
+export function memoryAtMost(work: string, footprint: Footprint, budgetBytes: number): Figure {
+  const { peakBytes, processes } = footprint;
+  const limitMib = budgetBytes / MIB + processes * MIB_PER_PROCESS;
+  return {
+    work: `Peak PSS, ${work}`,
+    measured: `budget ${(budgetBytes / MIB).toFixed(0)} MiB, processes: ${processes}`,
+    value: `${(peakBytes / MIB).toFixed(1)} MiB`,
+    target: `at most ${limitMib.toFixed(0)} MiB`,
+    met: peakBytes / MIB <= limitMib,
+  };
+}
+
 export function against(subject: Timing, peer: Timing): string {
   return `${formatTiming(subject)} against ${formatTiming(peer)}`;
 }
@@ -61,6 +77,10 @@ export function markdownTable(figures: readonly Figure[]): string {
 export function formatSize(bytes: number): string {
   const [divisor, unit] = bytes >= 1e9 ? [1e9, 'GB'] : [1e6, 'MB'];
   return `${Number((bytes / divisor).toPrecision(3))} ${unit}`;
+}
+
+export function formatCount(count: number): string {
+  return count.toLocaleString('en-US', { notation: 'compact' });
 }
 
 export function describeMachine(): string {

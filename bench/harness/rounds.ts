@@ -4,6 +4,8 @@ export interface Contender {
   name: string;
   /** Prepares, runs and validates once. Returns the seconds that the run alone took. */
   measure: () => Promise<number>;
+  /** A very slow one sits out the later rounds. */
+  mostRounds?: number;
 }
 
 /** In seconds. */
@@ -25,6 +27,7 @@ export async function alternate<const Contenders extends readonly Contender[]>(
     // Each round starts one further on, so that nobody always runs first.
     const first = round % entries.length;
     for (const { contender, samples } of [...entries.slice(first), ...entries.slice(0, first)]) {
+      if (round >= (contender.mostRounds ?? rounds)) continue;
       showProgress(`  round ${round + 1} of ${rounds}: ${contender.name}`);
       samples.push(await contender.measure().finally(() => showProgress('')));
     }
@@ -33,7 +36,8 @@ export async function alternate<const Contenders extends readonly Contender[]>(
   const width = Math.max(...contenders.map(({ name }) => name.length));
   const timings = entries.map(({ contender, samples }) => {
     const timing = summarise(samples);
-    console.log(`  ${contender.name.padEnd(width)}  ${formatTiming(timing)}, median of ${rounds}`);
+    const basis = `median of ${samples.length}${samples.length < rounds ? ' only, as it is slow' : ''}`;
+    console.log(`  ${contender.name.padEnd(width)}  ${formatTiming(timing)}, ${basis}`);
     return timing;
   });
   return timings as { [Index in keyof Contenders]: Timing };

@@ -18,3 +18,10 @@ export function parseStats(stderr: string): Stats {
     budgetBytes: Number(capture(stderr, /^\s*budget:\s+(\d+) bytes/m)),
   };
 }
+
+export function expectSpill(name: string, spills: boolean, spilledBytes: number): void {
+  if (spills && spilledBytes === 0) throw new Error(`${name} was meant to spill, but did not`);
+  if (!spills && spilledBytes > 0) {
+    throw new Error(`${name} was meant to sort in memory, but spilled ${spilledBytes} bytes`);
+  }
+}

@@ -5,6 +5,7 @@ import { constants } from 'node:os';
 import { join } from 'node:path';
 import { killRunning, run } from './process.js';
 import { formatSize } from './report.js';
+import { timed } from './rounds.js';
 
 const SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 const TMPFS_MAGIC = 0x01021994;
@@ -53,6 +54,12 @@ export async function settle(input: string, output?: string): Promise<void> {
   if (output !== undefined) await rm(output, { force: true });
   await run(['sync']);
   for await (const _chunk of readChunks(input, 4 << 20));
+}
+
+/** Makes a program's output durable, and returns how long that took. */
+export async function syncSeconds(path: string): Promise<number> {
+  const file = await open(path);
+  return timed(() => file.sync()).finally(() => file.close());
 }
 
 /** Every chunk but the last is full. A chunk may be changed, and is valid until the next one. */

@@ -1,13 +1,13 @@
 // The programs that are compared, each as a whole process from launch to synced output.
 import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { type Footprint, runSampled } from '../harness/memory.js';
 import { type Command, capture, run } from '../harness/process.js';
 import { MIB } from '../harness/report.js';
 import type { Contender } from '../harness/rounds.js';
-import { parseStats, type Stats, volcano } from '../harness/volcano.js';
-import { settle } from '../harness/workspace.js';
+import { expectSpill, parseStats, type Stats, volcano } from '../harness/volcano.js';
+import { settle, syncSeconds } from '../harness/workspace.js';
+import { peerScript, quoteForChdb } from '../peers/commands.js';
 import { type Dataset, FORMAT_FLAGS, RECORD_BYTES } from './records.js';
 import { crossCheck, validateCopy, validateSort } from './validate.js';
 
@@ -29,8 +29,6 @@ export interface Places {
 }
 
 export const IN_MEMORY: Budget = { size: '2G', bytes: 2048 * MIB, spills: false, scaled: false };
-
-const CHDB_SCRIPT = fileURLToPath(new URL('chdb.js', import.meta.url));
 
 /** Shrinks with the data, so that a smoke run still spills. */
 export function spillingBudget(fullMib: number, scale: number): Budget {
@@ -98,17 +96,35 @@ export function chdbSort(input: Dataset, budget: Budget): Contender {
   const name = budget.spills ? 'chDB spilling' : 'chDB';
   const output = outputOf(input);
   const session = join(dirname(output), 'chdb');
-  const spillAfter = String(budget.spills ? budget.bytes : 0);
-  const command: Command = [process.execPath, CHDB_SCRIPT, input.path, output, session, spillAfter];
+  const settings = [
+    // A threshold, not a budget: chDB takes several times as much memory.
+    `max_bytes_before_external_sort = ${budget.spills ? budget.bytes : 0}`,
+    // By default it also spills at half of the machine's memory.
+    'max_bytes_ratio_before_external_sort = 0',
+    // Random bytes do not compress.
+    "temporary_files_codec = 'NONE'",
+    // Both spare it page faults: on the mapped input, and on each formatting thread's buffer.
+    "storage_file_read_method = 'pread'",
+    'output_format_parallel_formatting = 0',
+  ];
+  const command = peerScript(
+    'chdb',
+    session,
+    `SELECT * FROM file(${quoteForChdb(input.path)}, RowBinary, 'key FixedString(10), value FixedString(90)')
+     ORDER BY key
+     INTO OUTFILE ${quoteForChdb(output)} FORMAT RowBinary
+     SETTINGS ${settings.join(', ')}`,
+  );
   return {
     name,
     measure: async () => {
       await rm(session, { recursive: true, force: true });
       await settle(input.path, output);
       const { seconds, stdout } = await run(command);
+      const syncing = await syncSeconds(output);
       expectSpill(name, budget.spills, Number(capture(stdout, /^spilled: (\d+) bytes/m)));
       await validateSort(name, input, output);
-      return seconds;
+      return seconds + syncing;
     },
   };
 }
@@ -139,11 +155,4 @@ export async function checkVolcano(
   const mayFit = budget.scaled && input.records * RECORD_BYTES <= stats.budgetBytes;
   if (!mayFit) expectSpill(`${name} on ${input.name}`, budget.spills, stats.spilledBytes);
   await validateSort(name, input, output);
-}
-
-function expectSpill(name: string, spills: boolean, spilledBytes: number): void {
-  if (spills && spilledBytes === 0) throw new Error(`${name} was meant to spill, but did not`);
-  if (!spills && spilledBytes > 0) {
-    throw new Error(`${name} was meant to sort in memory, but spilled ${spilledBytes} bytes`);
-  }
 }

@@ -3,7 +3,14 @@ import { writeFile } from 'node:fs/promises';
 import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import { type Command, run } from '../harness/process.js';
-import { against, type Figure, GB, MIB, speedAtLeast, timeAtMost } from '../harness/report.js';
+import {
+  against,
+  type Figure,
+  GB,
+  memoryAtMost,
+  speedAtLeast,
+  timeAtMost,
+} from '../harness/report.js';
 import { alternate, type Contender } from '../harness/rounds.js';
 import type { Row, RowContext } from '../harness/suite.js';
 import { volcano } from '../harness/volcano.js';
@@ -28,7 +35,6 @@ const STARTUP_ROUNDS = 31;
 const TARGETS = {
   inMemory: { copy: 1.4, chdb: 3.5 },
   spilling: { copy: 2.3, chdb: 2.2 },
-  mibPerProcess: 48,
   large: 12,
   shapes: 1.5,
   scaling: 1.8,
@@ -170,16 +176,12 @@ async function shapes(context: RowContext, budget: Budget): Promise<Figure[]> {
 }
 
 async function footprint(input: Dataset, budget: Budget): Promise<Figure> {
-  const { peakBytes, processes, budgetBytes } = await volcanoFootprint(input, budget);
-  const budgetMib = Math.max(budget.bytes, budgetBytes) / MIB;
-  const limitMib = budgetMib + processes * TARGETS.mibPerProcess;
-  return {
-    work: `Peak PSS, ${describe(input, budget)}`,
-    measured: `budget ${budgetMib.toFixed(0)} MiB, processes: ${processes}`,
-    value: `${(peakBytes / MIB).toFixed(1)} MiB`,
-    target: `at most ${limitMib.toFixed(0)} MiB`,
-    met: peakBytes / MIB <= limitMib,
-  };
+  const measured = await volcanoFootprint(input, budget);
+  return memoryAtMost(
+    describe(input, budget),
+    measured,
+    Math.max(budget.bytes, measured.budgetBytes),
+  );
 }
 
 function describe(input: Dataset, budget: Budget): string {

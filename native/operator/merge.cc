@@ -67,10 +67,7 @@ bool Merge::wantsCodes() {
   constexpr uint64_t kSampleRecords = 1024;
   if (sawDisorder_ || usesCodes_) return !sawDisorder_;
   if (merged_ < kSampleRecords) return false;
-  if (getenv("NO_OVC")) return false;
-  // A code costs about as much as a tie.
-  if (getenv("ALL_OVC")) return true;
-  return std::exchange(ties_, 0) > std::exchange(merged_, 0) * 3 / 2;
+  return std::exchange(ties_, 0) > std::exchange(merged_, 0) / 2;
 }
 
 void Merge::rebuild() {

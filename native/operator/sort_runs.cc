@@ -45,6 +45,8 @@ void SortRuns::collect() {
         mergeShortest(plan_.fanIn);
       }
     }
+    // Such a record goes before the input can bring another.
+    if (workspace_.bytes() > plan_.memoryBytes) spillWorkspace();
   }
 }
 

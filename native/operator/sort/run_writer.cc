@@ -34,10 +34,9 @@ RunWriter::RunWriter(const SortContext& sort, const RunShape& shape, const SortR
       clustersPerExtent_(
           shape.tally.records * format_.typicalBytes() / (kExtentsPerRun * clusterBytes_) + 1),
       writes_(sort.task.tuning.writeQueue(clusterBytes_)) {
-  constexpr uint64_t kLargestReadAhead = 4 << 20;
   run_.header.shape = shape;
   run_.header.ordinaryClusterBytes =
-      std::max(2 * plan.spillClusterBytes, std::min(clusterBytes_, kLargestReadAhead));
+      std::max(2 * plan.spillClusterBytes, std::min(clusterBytes_, plan.memoryBytes / 32));
   run_.compressProgram = plan.compressProgram;
 }
 
