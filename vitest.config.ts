@@ -9,6 +9,8 @@ export default defineConfig({
     // Tests start processes and sync files, and a busy disk can stall both for seconds.
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    // The command obeys the locale, and tests that do not choose one expect the order of the bytes.
+    env: { LC_ALL: 'C' },
     // The built library is loaded as users load it.
     server: { deps: { external: [/\/dist\//] } },
   },

@@ -49,6 +49,8 @@ export interface JobResults {
   readonly checksum?: string;
   /** From a `store` operator, in the order of the records. */
   readonly stored?: readonly WrittenExtent[];
+  /** From a `findDisorder` operator: the record's number from 1, or 0 if all are in order. */
+  readonly disorder?: number;
   /** From a `validate` operator. */
   readonly order?: { readonly total: OrderSummary; readonly shares: readonly OrderSummary[] };
 }
@@ -94,6 +96,18 @@ export interface InputFacts {
   readonly cold: boolean;
 }
 
+export type LocaleNames = Readonly<Record<'collate' | 'ctype' | 'numeric' | 'time', string>>;
+
+export interface LocaleFacts {
+  readonly names: LocaleNames;
+  readonly ordersByBytes: boolean;
+  readonly codeset: string;
+  /** The numbers of bytes. The separator is -1 if it is not just one. */
+  readonly decimalPoint: number;
+  readonly groupSeparator: number;
+  readonly hasLongGroupSeparator: boolean;
+}
+
 export interface Addon {
   readonly constants: Constants;
   readonly Segment: new (options: {
@@ -104,6 +118,8 @@ export interface Addon {
   readonly Volume: new (options: { cacheBytes: number }) => Volume;
   /** Undefined unless it can be read by position. `consume` moves a descriptor to its end. */
   inspectInput(target: FileTarget & { consume?: boolean }): InputFacts | undefined;
+  /** The locale that the environment names; undefined if some part of it is not installed. */
+  inspectLocale(): LocaleFacts | undefined;
   /** Whether a read would return at once. */
   isReadable(target: FileTarget): boolean;
   acceptsPositionedWrites(target: FileTarget): boolean;

@@ -7,7 +7,16 @@ export interface Option {
   readonly short?: string;
   /** The name of its value in the help; missing if it takes none. */
   readonly value?: string;
+  /** It takes a value only as `--name=VALUE`. */
+  readonly mayHaveValue?: boolean;
   readonly help: string;
+}
+
+export interface Syntax {
+  /** Lists of long names. The first in which an abbreviation fits just one gives its meaning. */
+  readonly precedence?: readonly (readonly string[])[];
+  /** Sees each word before `--` that is no option's value, and says whether it has dealt with it. */
+  intercept?(word: string, rest: string[], parsed: Arguments): boolean;
 }
 
 export class Arguments {
@@ -25,7 +34,7 @@ export class Arguments {
 
   without(...names: readonly string[]): Arguments {
     const rest = new Arguments();
-    rest.operands.push(...this.operands);
+    for (const operand of this.operands) rest.operands.push(operand);
     rest.given.push(...this.given.filter(({ name }) => !names.includes(name)));
     return rest;
   }
@@ -35,10 +44,19 @@ export class Arguments {
   }
 }
 
-function findLong(options: readonly Option[], name: string): Option | undefined {
-  const matches = options.filter(({ long }) => long.startsWith(name));
+function findLong(
+  options: readonly Option[],
+  name: string,
+  { precedence = [] }: Syntax,
+): Option | undefined {
+  // A name with `=` in it only spells out what a letter means.
+  const matches = options.filter(({ long }) => long.startsWith(name) && !long.includes('='));
   const exact = matches.find(({ long }) => long === name);
   if (exact || matches.length < 2) return exact ?? matches[0];
+  for (const names of precedence) {
+    const [only, other] = matches.filter(({ long }) => names.includes(long));
+    if (only && !other) return only;
+  }
   const names = matches.map(({ long }) => `--${long}`).join(', ');
   throw invalidArgument(`the option --${name} is ambiguous; it could be ${names}`);
 }
@@ -47,6 +65,7 @@ export function parseArguments(
   command: string,
   options: readonly Option[],
   words: readonly string[],
+  syntax: Syntax = {},
 ): Arguments {
   const parsed = new Arguments();
   const rest = [...words];
@@ -57,19 +76,20 @@ export function parseArguments(
   ): void => {
     if (!option)
       throw invalidArgument(`unknown option ${spelling}; see \`volcano ${command} --help\``);
-    if (!option.value && attached !== undefined)
+    if (!option.value && !option.mayHaveValue && attached !== undefined)
       throw invalidArgument(`${spelling} takes no value`);
-    const value = option.value ? (attached ?? rest.shift()) : '';
+    const value = attached ?? (option.value ? rest.shift() : '');
     if (value === undefined) throw invalidArgument(`${spelling} needs a value, ${option.value}`);
     parsed.given.push({ name: option.long, value });
   };
 
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+    if (syntax.intercept?.(word, rest, parsed)) continue;
     if (word === '--') {
       for (const operand of rest.splice(0)) parsed.operands.push(operand);
     } else if (word.startsWith('--')) {
       const [, name = '', value] = /^--([^=]*)(?:=(.*))?$/s.exec(word) ?? [];
-      add(findLong(options, name), `--${name}`, value);
+      add(findLong(options, name, syntax), `--${name}`, value);
     } else if (word.startsWith('-') && word !== '-') {
       for (let at = 1; at < word.length; at++) {
         const option = options.find(({ short }) => short === word[at]);

@@ -9,6 +9,8 @@ export interface Command {
   readonly examples: readonly string[];
   /** It has nothing to clean up, so a signal may end it at once. */
   readonly survivesKill?: boolean;
+  /** For a command whose words are more than options and operands. */
+  parse?(options: readonly Option[], words: readonly string[]): Arguments;
   /** Resolves to the exit status. `signal` is aborted when the user interrupts. */
   run(args: Arguments, signal: AbortSignal): Promise<number>;
 }

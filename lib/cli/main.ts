@@ -59,7 +59,7 @@ async function dispatch([name, ...words]: readonly string[], signal: AbortSignal
   }
   const { command } = await entry.load();
   const options = [...command.options, ...commonOptions];
-  const args = parseArguments(name, options, words);
+  const args = command.parse?.(options, words) ?? parseArguments(name, options, words);
   if (command.survivesKill) signal.addEventListener('abort', () => dieOf(signal.reason));
   if (!args.has('help') && !args.has('version')) return command.run(args, signal);
   print(args.has('help') ? formatHelp(name, { ...command, options }) : version());

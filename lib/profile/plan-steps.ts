@@ -35,6 +35,9 @@ function detailOf(node: Node, job: Job): string {
   }
 }
 
+/** A merge may have more inputs than a recording has room for. Later ones count as its own work. */
+const mostMergeSteps = 500;
+
 export const jobStep: PlanStep = { id: 0, name: 'job', detail: '' };
 
 export function numberOperators(job: Job): { root: Operator; steps: PlanStep[] } {
@@ -43,7 +46,8 @@ export function numberOperators(job: Job): { root: Operator; steps: PlanStep[] }
     const id = steps.length;
     steps.push({ id, parent, name: node.op, detail: detailOf(node, job) });
     const below =
-      node.op === 'concatenate'
+      node.op === 'concatenate' ||
+      (node.op === 'mergeInputs' && id + node.inputs.length < mostMergeSteps)
         ? { inputs: node.inputs.map((input) => visit(input, id)) }
         : 'input' in node && { input: visit(node.input as Node, id) };
     return { ...node, ...below, id } as unknown as Node;

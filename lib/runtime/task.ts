@@ -65,6 +65,8 @@ export interface Site extends Control {
   readonly released: AbortSignal;
   spill(): Promise<SpillPlace[]>;
   source(read: Read): Promise<Source>;
+  /** The same for records that go to the sink as they are: it must suit them, and keeps their columns. */
+  sourceToWrite(read: Read): Promise<Source>;
   /** Plans a whole job on records that have no row layout: lines, fixed widths, stored files. */
   planRecords(node: LogicalNode): Promise<PlannedJob>;
   /** Says that the job uses up an input, so that it must not be run once more. */
@@ -154,6 +156,7 @@ export class PlanTask implements Task {
       released: this.#released.signal,
       spill: () => this.#resolveSpill(resources),
       source: (read) => resolveSource(read, resources.settings, this.#volumes, site.released),
+      sourceToWrite: (read) => this.#sourceToWrite(read, site),
       planRecords: (records) => this.#planRecords(records, site),
       forbidRepeat: () => {
         this.#isRepeatable = false;
@@ -178,7 +181,14 @@ export class PlanTask implements Task {
     const { sink, resources } = site;
     if (node.op === 'generate') return planGenerate(node, sink, resources);
     const spill = node.op === 'sort' ? await site.spill() : [];
-    const source = await site.source(node.op === 'read' ? node : node.input);
+    const source = await site.sourceToWrite(node.op === 'read' ? node : node.input);
+    this.#records = node;
+    return planQuery(node, { source, sink, spill }, resources);
+  }
+
+  async #sourceToWrite(read: Read, site: Site): Promise<Source> {
+    const { sink } = site;
+    const source = await site.source(read);
     if (source.format.kind === 'variable' && sink?.kind === 'file') {
       throw invalidArgument(
         'records of variable length have no form in a plain file; --format lines ends each with a newline',
@@ -189,9 +199,8 @@ export class PlanTask implements Task {
         'records of variable length may hold newlines, so they cannot be stored as lines',
       );
     }
-    this.#records = node;
     this.#source = source;
-    return planQuery(node, { source, sink, spill }, resources);
+    return source;
   }
 
   async finish({ root }: Job, { results, progress }: JobOutcome): Promise<void> {

@@ -11,6 +11,7 @@
 #include "binding/volume_handle.h"
 #include "format/gensort.h"
 #include "job/decode.h"
+#include "job/decode_lines.h"
 #include "os/channel.h"
 #include "os/inspect.h"
 
@@ -102,6 +103,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("Segment", SegmentHandle::define(env));
   exports.Set("Volume", VolumeHandle::define(env));
   exports.Set("inspectInput", Napi::Function::New<plainFunction<inspectInput>>(env));
+  exports.Set("inspectLocale", Napi::Function::New<plainFunction<describeLocale>>(env));
   exports.Set("isReadable", Napi::Function::New<plainFunction<isReadable>>(env));
   exports.Set("acceptsPositionedWrites", Napi::Function::New<plainFunction<inspectOutput>>(env));
   exports.Set("openChannel", Napi::Function::New<plainFunction<createChannel>>(env));

@@ -17,6 +17,10 @@ struct OperatorEntry {
 
 using Family = std::vector<OperatorEntry>;
 
+// The node's `inputs`, in order.
+Factory<std::vector<std::unique_ptr<Iterator>>> decodeInputs(Program& program, const Value& node,
+                                                             uint32_t members);
+
 Family fileOperators();
 Family benchmarkOperators();
 Family keyOperators();

@@ -42,15 +42,11 @@ IteratorFactory storedScan(Program& program, const Value& node, uint32_t) {
 }
 
 IteratorFactory concatenate(Program& program, const Value& node, uint32_t members) {
-  std::vector<IteratorFactory> factories;
-  for (const Value& input : node.list("inputs"))
-    factories.push_back(program.records(input, members));
-  if (factories.size() > Concatenate::kMaxInputs) throw invalidPlan("it has too many inputs");
-  return [factories](const Context& context) {
-    std::vector<std::unique_ptr<Iterator>> inputs;
-    inputs.reserve(factories.size());
-    for (const IteratorFactory& make : factories) inputs.push_back(make(context));
-    return std::make_unique<Concatenate>(std::move(inputs));
+  if (node.list("inputs").size() > Concatenate::kMaxInputs) {
+    throw invalidPlan("it has too many inputs");
+  }
+  return [inputs = decodeInputs(program, node, members)](const Context& context) {
+    return std::make_unique<Concatenate>(inputs(context));
   };
 }
 
@@ -97,6 +93,19 @@ IteratorFactory write(Program& program, const Value& node, uint32_t members) {
 }
 
 }  // namespace
+
+Factory<std::vector<std::unique_ptr<Iterator>>> decodeInputs(Program& program, const Value& node,
+                                                             uint32_t members) {
+  std::vector<IteratorFactory> factories;
+  for (const Value& input : node.list("inputs"))
+    factories.push_back(program.records(input, members));
+  return [factories](const Context& context) {
+    std::vector<std::unique_ptr<Iterator>> inputs;
+    inputs.reserve(factories.size());
+    for (const IteratorFactory& make : factories) inputs.push_back(make(context));
+    return inputs;
+  };
+}
 
 Family fileOperators() {
   return {{"scan", scan},     {"storedScan", storedScan}, {"concatenate", concatenate},

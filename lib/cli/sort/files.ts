@@ -1,0 +1,49 @@
+// The inputs of a sort, and how many of them a merge may have open.
+import { readdirSync, readFileSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { checkInteger, fromSystem, invalidArgument } from '../../addon/error.js';
+import { type Arguments, parseCount } from '../arguments.js';
+
+/** For the output, the spill, the segment, and whatever Node opens later. */
+const reservedDescriptors = 12;
+
+async function readList(path: string, signal: AbortSignal): Promise<Buffer> {
+  if (path !== '-') return readFile(path, { signal });
+  signal.addEventListener('abort', () => process.stdin.destroy());
+  return Buffer.concat(await process.stdin.toArray());
+}
+
+export async function inputsOf(args: Arguments, signal: AbortSignal): Promise<readonly string[]> {
+  const list = args.last('files0-from');
+  const [operand] = args.operands;
+  if (list === undefined) return operand === undefined ? ['-'] : args.operands;
+  if (operand !== undefined) {
+    throw invalidArgument(`extra operand '${operand}'; --files0-from names all the files`);
+  }
+  const name = list === '-' ? 'standard input' : list;
+  const bytes = await readList(list, signal).catch((error: unknown) => {
+    throw fromSystem(error, 'read', name);
+  });
+  if (bytes.length === 0) throw invalidArgument(`${name} names no file for --files0-from`);
+  const paths = bytes.toString().replace(/\0$/, '').split('\0');
+  const wrong = paths.findIndex((path) => path === '' || path === '-');
+  if (wrong < 0) return paths;
+  throw invalidArgument(`name ${wrong + 1} in ${name} is '${paths[wrong]}', which is not a file's`);
+}
+
+export function batchSizeOf(args: Arguments): number {
+  const sizes = args.all('batch-size').map((text) => parseCount('--batch-size', text));
+  for (const size of sizes) checkInteger('--batch-size', size, 2, 2 ** 31);
+  return sizes.at(-1) ?? Infinity;
+}
+
+/** Without /proc, what POSIX promises. */
+export function spareDescriptors(spillPlaces: number): number {
+  try {
+    const limit = /^Max open files +(\d+)/m.exec(readFileSync('/proc/self/limits', 'utf8'))?.[1];
+    const open = readdirSync('/proc/self/fd').length;
+    return Number(limit ?? Infinity) - open - reservedDescriptors - 2 * spillPlaces;
+  } catch {
+    return 16;
+  }
+}
