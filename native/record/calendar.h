@@ -32,7 +32,7 @@ constexpr uint32_t daysInMonth(int32_t year, uint32_t month) {
 constexpr int64_t daysFromCivil(CivilDate date) {
   const bool early = date.month < 3;
   const uint64_t years = date.year + calendar::kShiftYears - early;
-  const uint32_t months = early ? date.month + 9 : date.month - 3;
+  const uint32_t months = date.month - 3 + 12 * early;
   const uint64_t days = years * 365 + years / 4 - years / 100 + years / 400;
   return static_cast<int64_t>(days + (153 * months + 2) / 5 + date.day - 1) - calendar::kShiftDays;
 }
@@ -45,7 +45,7 @@ constexpr CivilDate civilFromDays(int32_t days) {
   const uint32_t months = (5 * inYear + 2) / 153;
   const bool early = months >= 10;
   const auto years = static_cast<int64_t>(century * 100 + inCentury / 1461 + early);
-  return {static_cast<int32_t>(years - calendar::kShiftYears), early ? months - 9 : months + 3,
+  return {static_cast<int32_t>(years - calendar::kShiftYears), months + 3 - 12 * early,
           inYear - (153 * months + 2) / 5 + 1};
 }
 

@@ -2,6 +2,7 @@
 // a byte outside its string: the last word overlaps the one before it.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstring>
 #include <string_view>
@@ -12,22 +13,27 @@ namespace volcano {
 
 using SixteenBytes = uint8_t __attribute__((vector_size(16)));
 
-// Returns the end of the copy.
+// For a size of one to two words.
+template <typename Word>
+[[gnu::always_inline]] inline void copyEnds(char* to, const char* from, size_t size) {
+  storeAs(to, loadAs<Word>(from));
+  storeAs(to + size - sizeof(Word), loadAs<Word>(from + size - sizeof(Word)));
+}
+
+// Returns the end of the copy. Lengths vary at random, so each branch serves a wide range of them.
 [[gnu::always_inline]] inline char* copyBytes(char* to, std::string_view text) {
   const char* const from = text.data();
   const size_t size = text.size();
-  const auto copyEnds = [&]<typename Word>(Word) {
-    storeAs(to, loadAs<Word>(from));
-    storeAs(to + size - sizeof(Word), loadAs<Word>(from + size - sizeof(Word)));
-  };
-  if (size > 32) {
+  if (size > 64) {
     std::memcpy(to, from, size);
   } else if (size >= 16) {
-    copyEnds(SixteenBytes{});
-  } else if (size >= 8) {
-    copyEnds(uint64_t{});
+    const size_t half = std::min<size_t>(size, 32);
+    copyEnds<SixteenBytes>(to, from, half);
+    copyEnds<SixteenBytes>(to + size - half, from + size - half, half);
   } else if (size >= 4) {
-    copyEnds(uint32_t{});
+    const size_t half = std::min<size_t>(size, 8);
+    copyEnds<uint32_t>(to, from, half);
+    copyEnds<uint32_t>(to + size - half, from + size - half, half);
   } else if (size > 0) {
     to[0] = from[0];
     to[size / 2] = from[size / 2];
@@ -47,8 +53,11 @@ template <typename Test>
   };
   Words found{};
   if (size >= 16) {
-    for (size_t at = 0; at + 16 < size; at += 16) found |= testWords(loadAs<Words>(data + at));
-    found |= testWords(loadAs<Words>(data + size - 16));
+    for (size_t start = 0; start < size; start += 48) {
+      for (const size_t at : {start, start + 16, start + 32}) {
+        found |= testWords(loadAs<Words>(data + std::min(at, size - 16)));
+      }
+    }
   } else if (size >= 8) {
     found = testWords(Words{loadAs<uint64_t>(data), loadAs<uint64_t>(data + size - 8)});
   } else if (size > 0) {

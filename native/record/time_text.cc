@@ -6,6 +6,7 @@
 namespace volcano {
 namespace {
 
+using text_detail::kSpreadDigits;
 using text_detail::kZeros;
 using text_detail::spreadDigits;
 
@@ -126,9 +127,9 @@ char* printDate(char* out, int32_t days) {
     out = printInteger(out, date.year / 10'000);
     date.year %= 10'000;
   }
-  const uint64_t digits = spreadDigits(date.year * 10'000 + date.month * 100 + date.day) | kZeros;
-  storeAs(out, digits);
-  return printPair(printPair(out + 4, '-', digits, 2), '-', digits, 3);
+  const uint64_t digits = kSpreadDigits[date.month * 100 + date.day] | kZeros;
+  storeAs(out, kSpreadDigits[date.year] | kZeros);
+  return printPair(printPair(out + 4, '-', digits, 0), '-', digits, 1);
 }
 
 char* printTimestamp(char* out, int64_t micros) {

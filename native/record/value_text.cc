@@ -78,6 +78,12 @@ Parsed parseInto(Parsed (*parse)(std::string_view, T&), std::string_view text, c
 
 namespace text_detail {
 
+constinit const std::array<uint32_t, 10'000> kSpreadDigits = [] {
+  std::array<uint32_t, 10'000> table{};
+  for (uint32_t at = 1; at < table.size(); ++at) table[at] = table[at / 10] >> 8 | at % 10 << 24;
+  return table;
+}();
+
 Parsed parseAnyInteger(std::string_view text, int64_t& value) {
   const bool negative = takeSign(text);
   const std::string_view digits = takeDigitRun(text);

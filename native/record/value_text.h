@@ -53,13 +53,11 @@ char* printLongDigits(char* out, uint64_t number);
 inline constexpr uint32_t kEightDigits = 100'000'000;
 inline constexpr uint64_t kZeros = 0x3030303030303030;
 
-// A digit in each byte, the first one lowest. Each step divides all lanes at once by multiplying.
+// A digit in each byte, the first one lowest.
+extern const std::array<uint32_t, 10'000> kSpreadDigits;
+
 inline uint64_t spreadDigits(uint32_t number) {
-  const uint64_t fours = number / 10'000 | uint64_t{number % 10'000} << 32;
-  const uint64_t hundreds = (fours * 10'486 >> 20) & 0x0000007f0000007f;
-  const uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
-  const uint64_t tens = (twos * 103 >> 10) & 0x000f000f000f000f;
-  return tens | (twos - 10 * tens) << 8;
+  return kSpreadDigits[number / 10'000] | uint64_t{kSpreadDigits[number % 10'000]} << 32;
 }
 
 inline char* printDigits(char* out, uint64_t number) {

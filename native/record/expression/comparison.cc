@@ -14,7 +14,9 @@ struct Precedes {
 struct Equals {
   bool operator()(double a, double b) const { return a == b || (std::isnan(a) && std::isnan(b)); }
   bool operator()(std::string_view a, std::string_view b) const {
-    return a.size() == b.size() && (a.empty() || (a[0] == b[0] && a == b));
+    if (a.size() != b.size() || a.empty()) return a.size() == b.size();
+    // Flags of one letter are common, and so need no branch that depends on the letter.
+    return a.size() == 1 ? a[0] == b[0] : a[0] == b[0] && a == b;
   }
   bool operator()(auto a, auto b) const { return a == b; }
 };

@@ -12,16 +12,20 @@ constexpr uint8_t kTextEnd = 0x01;
 constexpr uint8_t kLowEscape = 0x02;
 constexpr uint8_t kHighEscape = 0xfe;
 
+// At least one. Counting from the low end is much the faster on x86 without LZCNT.
+size_t bytesIn(uint64_t word) {
+  return 8 - static_cast<unsigned>(std::countr_zero(__builtin_bswap64(word | 1))) / 8;
+}
+
 // Without its sign, which the first byte tells.
 size_t significantBytes(int64_t value) {
-  return (63 - std::countl_zero(static_cast<uint64_t>(value ^ value >> 63) | 1)) / 8 + 1;
+  return bytesIn(value ^ value >> 63);
 }
 
 size_t significantBytes(Int128 value) {
   const auto magnitude = static_cast<__uint128_t>(value ^ value >> 127);
   const auto high = static_cast<uint64_t>(magnitude >> 64);
-  const auto top = high != 0 ? high : static_cast<uint64_t>(magnitude) | 1;
-  return (63 - std::countl_zero(top)) / 8 + (high != 0 ? 9 : 1);
+  return high != 0 ? 8 + bytesIn(high) : bytesIn(static_cast<uint64_t>(magnitude));
 }
 
 char* writeLowBytes(char* out, uint64_t word, size_t bytes) {

@@ -137,6 +137,21 @@ void Projector::writeKeys(const KeyPlan& key) {
   }
 }
 
+void Projector::moveSlots(const ProjectionPlan::Move& move) {
+  const auto moveBy = [&](auto copy) {
+    eachRow([move, copy](size_t, const char* from, char* to) {
+      copy(to + move.to, from + move.from, move.bytes);
+    });
+  };
+  const auto inWords = [&]<typename Word>(Word) {
+    moveBy([](char* to, const char* from, size_t size) { copyEnds<Word>(to, from, size); });
+  };
+  if (move.bytes < 4) return inWords(uint16_t{});
+  if (move.bytes < 8) return inWords(uint32_t{});
+  if (move.bytes < 16) return inWords(uint64_t{});
+  moveBy([](char* to, const char* from, size_t size) { copyBytes(to, {from, size}); });
+}
+
 void Projector::writeComputed(const ProjectionPlan::Computed& computed) {
   const Values result = evaluator_.evaluate(computed.value);
   const Vector& vector = *result;
@@ -201,11 +216,7 @@ std::span<const Record> Projector::write(const ProjectionPlan& plan, uint64_t of
     eachRow(
         [this](size_t at, const char* from, char* to) { copyBytes(to, {from, rowBytes_[at]}); });
   }
-  for (const ProjectionPlan::Move& move : plan.moves) {
-    eachRow([move](size_t, const char* from, char* to) {
-      copyBytes(to + move.to, {from + move.from, move.bytes});
-    });
-  }
+  for (const ProjectionPlan::Move& move : plan.moves) moveSlots(move);
   for (const ProjectionPlan::Computed& computed : plan.computed) writeComputed(computed);
   if (!plan.texts.empty()) std::fill_n(rowBytes_.begin(), count, plan.fixedBytes);
   for (const ProjectionPlan::Texts& texts : plan.texts) {

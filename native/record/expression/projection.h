@@ -68,6 +68,7 @@ class Projector {
   void measureKeys(const KeyPlan& key);
   void measureTexts(const ProjectionPlan::Texts& texts);
   void writeKeys(const KeyPlan& key);
+  void moveSlots(const ProjectionPlan::Move& move);
   void writeComputed(const ProjectionPlan::Computed& computed);
   void writeComputedText(const ProjectionPlan::Computed& computed);
   void copyTexts(const ProjectionPlan::Texts& texts);
