@@ -101,7 +101,7 @@ char* RowPrinter::adaptToDialect(char* start, char* end, Type type) const {
   return end + 2;
 }
 
-char* RowPrinter::printDelimited(std::string_view row, bool isPlain, char* out) const {
+char* RowPrinter::printDelimited(const char* row, uint32_t length, bool isPlain, char* out) const {
   const char* const line = out;
   const char delimiter = dialect_.delimiter;
   const bool isUnusual = isUnusual_;
@@ -110,16 +110,16 @@ char* RowPrinter::printDelimited(std::string_view row, bool isPlain, char* out) 
     char* const start = out;
     if (slot.type.isText()) {
       // Also if it is null, since the next text starts at its end.
-      const std::string_view text = checkedText(slot, row.data(), row.size());
+      const std::string_view text = checkedText(slot, row, length);
       if (text.empty()) {
-        if (!slot.isNull(row.data())) out = printField(text, out);
+        if (!slot.isNull(row)) out = printField(text, out);
       } else if (slot.type.kind == TypeKind::kString) {
         out = isPlain ? copyBytes(out, text) : printField(text, out);
       } else {
         out = adaptToDialect(start, printHex(out, text), slot.type);
       }
-    } else if (!slot.isNull(row.data())) {
-      out = printSlot(out, slot, row.data());
+    } else if (!slot.isNull(row)) {
+      out = printSlot(out, slot, row);
       if (isUnusual) out = adaptToDialect(start, out, slot.type);
     }
     *out++ = delimiter;
@@ -131,17 +131,17 @@ char* RowPrinter::printDelimited(std::string_view row, bool isPlain, char* out) 
   return out + dialect_.crlf;
 }
 
-char* RowPrinter::printJson(std::string_view row, bool isPlain, char* out) const {
+char* RowPrinter::printJson(const char* row, uint32_t length, bool isPlain, char* out) const {
   *out++ = '{';
   for (const Column& column : columns_) {
     const Slot& slot = column.slot;
     const std::string_view text =
-        slot.type.isText() ? checkedText(slot, row.data(), row.size()) : std::string_view();
+        slot.type.isText() ? checkedText(slot, row, length) : std::string_view();
     out = copyBytes(out, column.label);
-    if (slot.isNull(row.data())) {
+    if (slot.isNull(row)) {
       out = copyBytes(out, "null");
-    } else if (!slot.type.isText() && !isJsonString(slot, row.data())) {
-      out = printSlot(out, slot, row.data());
+    } else if (!slot.type.isText() && !isJsonString(slot, row)) {
+      out = printSlot(out, slot, row);
     } else if (column.isVerbatim && isJsonValue(text)) {
       out = copyBytes(out, text);
     } else if (slot.type.kind == TypeKind::kString && !isPlain) {

@@ -34,8 +34,9 @@ class RowPrinter {
   // The row is at least as long as its slots.
   Estimate estimate(std::string_view row) const;
   // Returns the end of the line.
-  char* print(std::string_view row, bool isPlain, char* out) const {
-    return dialect_.isJson ? printJson(row, isPlain, out) : printDelimited(row, isPlain, out);
+  char* print(const char* row, uint32_t length, bool isPlain, char* out) const {
+    return dialect_.isJson ? printJson(row, length, isPlain, out)
+                           : printDelimited(row, length, isPlain, out);
   }
 
  private:
@@ -49,8 +50,8 @@ class RowPrinter {
   auto needsQuotes(auto bytes) const;
   char* printField(std::string_view text, char* out) const;
   char* adaptToDialect(char* start, char* end, Type type) const;
-  char* printDelimited(std::string_view row, bool isPlain, char* out) const;
-  char* printJson(std::string_view row, bool isPlain, char* out) const;
+  char* printDelimited(const char* row, uint32_t length, bool isPlain, char* out) const;
+  char* printJson(const char* row, uint32_t length, bool isPlain, char* out) const;
 
   std::vector<Column> columns_;
   LineDialect dialect_;

@@ -27,8 +27,8 @@ Batch FormatRows::next() {
   uint64_t written = 0;
   gather(memory, batch.records, [&](size_t at) {
     const Record record = batch.records[at];
-    const std::string_view row(memory + record.offset, record.length);
-    const RowPrinter::Estimate estimate = printer_.estimate(row);
+    const char* const row = memory + record.offset;
+    const RowPrinter::Estimate estimate = printer_.estimate({row, record.length});
     const uint64_t mostBytes = record.keyLength + estimate.mostBytes;
     read += sizeOf(record);
     if (mostBytes > static_cast<uint64_t>(limit - out)) {
@@ -43,8 +43,8 @@ Batch FormatRows::next() {
       limit = out + cluster.size();
       frame = cluster.frame();
     }
-    char* const line = copyBytes(out, {row.data() - record.keyLength, record.keyLength});
-    out = printer_.print(row, estimate.isPlain, line);
+    char* const line = copyBytes(out, {row - record.keyLength, record.keyLength});
+    out = printer_.print(row, record.length, estimate.isPlain, line);
     checkRowBytes(out - line);
     records_[at] = makeRecord(line - memory, frame, out - line, record.keyLength);
     written += out - line + record.keyLength;

@@ -19,7 +19,7 @@ bool takeSign(std::string_view& text) {
 
 std::string_view takeDigitRun(std::string_view& text) {
   uint64_t unused = 0;
-  const std::string_view run(text.data(), takeDigits(text.begin(), text.end(), unused));
+  const std::string_view run(text.begin(), takeDigits(text.begin(), text.end(), unused));
   text.remove_prefix(run.size());
   return run;
 }

@@ -191,8 +191,8 @@ Values Evaluator::connect(const Expression& node, Rows rows) {
     for (size_t at = 0; at < open->count; ++at) {
       const size_t place = open->places[at];
       answer.integers[place] = next->integers[at];
-      answer.nulls[place] =
-          next->nulls[at] | (answer.nulls[place] & (next->integers[at] != settling));
+      answer.nulls[place] &= next->integers[at] != settling;
+      answer.nulls[place] |= next->nulls[at];
     }
   }
   return result;
