@@ -39,6 +39,13 @@
           'libraries': ['-lz'],
         },
         {
+          'target_name': 'tables_fuzz',
+          'type': 'executable',
+          'dependencies': ['engine'],
+          'sources': ['test/fuzz/tables_fuzz.cc'],
+          'libraries': ['-lz'],
+        },
+        {
           'target_name': 'power_cut',
           'type': 'shared_library',
           'product_prefix': '',

@@ -1,6 +1,7 @@
 // The types of native/binding/. Whatever the addon throws has a `code`; see `fromAddon`.
 import type { ErrorCode } from './error.js';
 import type { Recording } from './recording.js';
+import type { RunningSurvey } from './survey.js';
 import type { Volume, WrittenExtent } from './volume-surface.js';
 
 export type InstructionSet = 'portable' | 'avx2' | 'avx512';
@@ -14,6 +15,7 @@ export interface Constants {
   readonly maxBudgetBytes: number;
   readonly maxProcesses: number;
   readonly maxClusterBytes: number;
+  readonly maxTableColumns: number;
   readonly deviceMagic: string;
   readonly gensortRecordBytes: number;
   readonly gensortKeyBytes: number;
@@ -123,6 +125,8 @@ export interface Addon {
   /** Whether a read would return at once. */
   isReadable(target: FileTarget): boolean;
   acceptsPositionedWrites(target: FileTarget): boolean;
+  /** Looks at parts of a table, as `runSurvey` in native/job/decode_tables.cc reads them. */
+  surveyTable(request: object): RunningSurvey;
   /** The engine's end and the worker's. The caller closes both. */
   openChannel(): [number, number];
   /** Runs jobs as a worker, and returns when the engine has gone. */

@@ -1,17 +1,65 @@
 // `volcano sort` of CSV, TSV and JSON Lines.
-import { invalidArgument } from '../addon/error.js';
+import { VolcanoError } from '../addon/error.js';
+import type { TableFormat } from '../plan/table-options.js';
+import { printable } from '../profile/format.js';
+import type { SettledKey, TableSort, TableSortKey } from '../runtime/tables/sort.js';
 import type { Arguments, Option } from './arguments.js';
-import { dialectOptions } from './table-options.js';
+import { runPlan } from './run-plan.js';
+import { dialectOptions, tableOptionsOf } from './table-options.js';
+import { printError } from './terminal.js';
 
 export { isTableFormat } from '../plan/table-options.js';
 
 export const tableOptions: Option[] = [...dialectOptions];
 
+/** Modifiers are taken from the end, so a column's name may hold colons. */
+function parseKey(text: string): TableSortKey {
+  const words = text.split(':');
+  const take = (pattern: RegExp): string | undefined =>
+    words.length > 1 && pattern.test(words.at(-1) ?? '') ? words.pop() : undefined;
+  const nulls = take(/^nulls-?(first|last)$/);
+  const direction = take(/^(asc|desc)$/);
+  const kind = take(/^(text|number|date)$/) as TableSortKey['kind'];
+  const nullsFirst = nulls?.endsWith('first') === true;
+  return { column: words.join(':'), kind, descending: direction === 'desc', nullsFirst };
+}
+
+function describeKey({ column, kind, isInferred }: SettledKey): string {
+  const { decimalMark, dateOrder } = column.spelling;
+  const details = [
+    ...(isInferred ? ['inferred'] : []),
+    ...(kind === 'number' && decimalMark === ',' ? ['decimal comma'] : []),
+    ...(kind === 'date' && dateOrder !== 'unknown' ? [dateOrder] : []),
+  ];
+  return `key ${column.name}: ${kind}${details.length > 0 ? ` (${details.join(', ')})` : ''}`;
+}
+
 export async function sortTable(
   args: Arguments,
-  _signal: AbortSignal,
-  _paths: readonly string[],
-  _output: string,
+  signal: AbortSignal,
+  paths: readonly string[],
+  output: string,
 ): Promise<void> {
-  throw invalidArgument(`--format ${args.last('format')} cannot be sorted yet`);
+  const { TableSorter } = await import('../runtime/tables/sort.js');
+  const sort: TableSort = {
+    format: args.last('format') as TableFormat,
+    paths,
+    options: tableOptionsOf(args),
+    keys: args.all('by').map(parseKey),
+    reverse: args.has('reverse'),
+    unique: args.has('unique'),
+  };
+  let sorter = new TableSorter(sort, false);
+  try {
+    await runPlan(args, signal, sorter, output);
+  } catch (error) {
+    // A sort writes nothing until it has read everything, so it can begin again.
+    const isMismatch = error instanceof VolcanoError && error.code === 'TYPE_MISMATCH';
+    if (!isMismatch || !sorter.canRetry) throw error;
+    sorter = new TableSorter(sort, true);
+    await runPlan(args, signal, sorter, output);
+  }
+  const warnings = sorter.warnings.map((warning) => `volcano: warning: ${warning}`);
+  const keys = args.has('stats') ? sorter.keys.map(describeKey) : [];
+  for (const line of [...keys, ...warnings]) printError(`${printable(line)}\n`);
 }

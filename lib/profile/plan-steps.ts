@@ -19,6 +19,10 @@ function detailOf(node: Node, job: Job): string {
   switch (node.op) {
     case 'scan':
       return listNames(node.inputs);
+    case 'tableText':
+    case 'tableRows':
+    case 'tableKeys':
+      return listNames(node.sources.map(({ form }) => form));
     case 'storedScan':
       return listNames(node.parts);
     case 'store':

@@ -76,7 +76,7 @@ async function untilReadable(name: string, descriptor: number, signal: AbortSign
 }
 
 /** Reads up to `limit` bytes. If that was all, the result needs no descriptor. */
-async function peek(
+export async function peek(
   name: string,
   descriptor: number,
   limit: number,

@@ -8,10 +8,12 @@
 
 #include "binding/convert.h"
 #include "binding/segment_handle.h"
+#include "binding/thread_work.h"
 #include "binding/volume_handle.h"
 #include "format/gensort.h"
 #include "job/decode.h"
 #include "job/decode_lines.h"
+#include "job/decode_tables.h"
 #include "os/channel.h"
 #include "os/inspect.h"
 
@@ -75,6 +77,21 @@ Napi::Value serve(const Napi::CallbackInfo& info) {
   });
 }
 
+Napi::Value surveyTable(const Napi::CallbackInfo& info) {
+  return translatingErrors(info.Env(), [&]() -> Napi::Value {
+    const auto stopped = std::make_shared<std::atomic<bool>>(false);
+    const auto stop = [stopped] { *stopped = true; };
+    const auto work = [stopped, request = toValue(info[0])] {
+      return runSurvey(request, *stopped);
+    };
+    Napi::Object survey = Napi::Object::New(info.Env());
+    survey.Set("stop",
+               Napi::Function::New(info.Env(), [stop](const Napi::CallbackInfo&) { stop(); }));
+    survey.Set("result", runOnThread(info.Env(), work, stop, [](const Value&) {}));
+    return survey;
+  });
+}
+
 Value constants() {
   Value::List waits;
   for (const WaitName& wait : kWaitNames) {
@@ -90,6 +107,7 @@ Value constants() {
                        {"maxBudgetBytes", uint64_t{1} << (kOffsetBits - 1)},
                        {"maxProcesses", kMaxProcesses},
                        {"maxClusterBytes", kMaxClusterBytes},
+                       {"maxTableColumns", uint64_t{kMaxTableColumns}},
                        {"deviceMagic", std::string(kMagic)},
                        {"gensortRecordBytes", uint64_t{kGensortRecordBytes}},
                        {"gensortKeyBytes", uint64_t{kGensortKeyBytes}},
@@ -107,6 +125,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("isReadable", Napi::Function::New<plainFunction<isReadable>>(env));
   exports.Set("acceptsPositionedWrites", Napi::Function::New<plainFunction<inspectOutput>>(env));
   exports.Set("openChannel", Napi::Function::New<plainFunction<createChannel>>(env));
+  exports.Set("surveyTable", Napi::Function::New<surveyTable>(env));
   exports.Set("serve", Napi::Function::New<serve>(env));
   return exports;
 }

@@ -106,23 +106,33 @@ KeyEncoder decodeKeyFields(const Value& node) {
   return encoder;
 }
 
-ScanPlan decodeScan(const Value& node, JobFiles& files) {
-  ScanPlan plan{decodeFormat(node.at("format")), {}};
-  if (plan.format.isRaw()) throw invalidPlan("raw records cannot be read");
+Input decodeInput(const Value& source, int standardInput) {
+  Input input;
+  input.name = source.text("name");
+  if (source.has("path")) input.path = source.text("path");
+  if (source.flag("standardInput")) input.descriptor = standardInput;
+  if (source.has("descriptor")) input.descriptor = source.descriptor("descriptor");
+  if (source.has("head")) input.head = source.text("head");
+  if (!source.has("version")) return input;
+  input.version = source.text("version");
+  input.start = source.integer("start");
+  input.end = source.integer("end", input.start);
+  input.direct = source.flag("direct");
+  return input;
+}
+
+std::vector<Input> decodeInputs(const Value& node, JobFiles& files) {
+  std::vector<Input> inputs;
   for (const Value& source : node.list("inputs")) {
-    Input& input = plan.inputs.emplace_back();
-    input.name = source.text("name");
+    Input& input = inputs.emplace_back(decodeInput(source, files.standardInput()));
     input.deviceId = files.newDeviceId(input.name);
-    if (source.has("path")) input.path = source.text("path");
-    if (source.flag("standardInput")) input.descriptor = files.standardInput();
-    if (source.has("descriptor")) input.descriptor = source.descriptor("descriptor");
-    if (source.has("head")) input.head = source.text("head");
-    if (!source.has("version")) continue;
-    input.version = source.text("version");
-    input.start = source.integer("start");
-    input.end = source.integer("end", input.start);
-    input.direct = source.flag("direct");
   }
+  return inputs;
+}
+
+ScanPlan decodeScan(const Value& node, JobFiles& files) {
+  ScanPlan plan{decodeFormat(node.at("format")), decodeInputs(node, files)};
+  if (plan.format.isRaw()) throw invalidPlan("raw records cannot be read");
   return plan;
 }
 

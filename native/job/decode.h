@@ -21,6 +21,8 @@ Tuning decodeTuning(const Value& tuning);
 RecordFormat decodeFormat(const Value& format);
 KeyLayout decodeKey(const Value& key);
 KeyEncoder decodeKeyFields(const Value& node);
+Input decodeInput(const Value& source, int standardInput);
+std::vector<Input> decodeInputs(const Value& node, JobFiles& files);
 ScanPlan decodeScan(const Value& node, JobFiles& files);
 StoredScanPlan decodeStoredScan(const Value& node, const JobFiles& files);
 StorePlan decodeStore(const Value& node, const JobFiles& files);

@@ -34,6 +34,11 @@ struct Input {
   // For a stream: what the planner has read of it already.
   std::string head;
 
+  Error changed(uint64_t position) const {
+    return {ErrorCode::kInputChanged, name + " changed while it was being read, near byte " +
+                                          std::to_string(position) + "; try again, or pipe it in"};
+  }
+
   File open(int flags) const {
     return descriptor >= 0 ? File::duplicate(descriptor, name) : File::open(path, flags, name);
   }

@@ -1,8 +1,7 @@
 // Pipes, terminals and anything else that one process must read from start to end.
 #pragma once
 
-#include "operator/iterator.h"
-#include "operator/scan/pieces.h"
+#include "operator/scan/stream_reader.h"
 
 namespace volcano {
 
@@ -15,20 +14,13 @@ class StreamPieces : public Pieces {
  private:
   // Reads until the cluster is full, or holds a record and the input is slow. False at its end.
   bool fill();
-  // Whether the input stays empty for a moment.
-  bool pauses();
-  // False if the input is only a head.
-  bool open();
-  size_t read(std::span<char> bytes);
   // Starts a cluster with the incomplete record at the end of the last.
   void carryOver(std::string_view rest);
 
   const Context& context_;
   const ScanPlan& plan_;
   size_t index_ = 0;
-  File file_;
-  // In the current input.
-  uint64_t position_ = 0;
+  std::unique_ptr<StreamReader> reader_;
   Pin cluster_;
   size_t filled_ = 0;
 };

@@ -1,0 +1,78 @@
+// Has the addon look at a sample of a table's rows, or at all of them, on a thread of its own.
+import { fromAddon } from '../../addon/error.js';
+import { addon } from '../../addon/load.js';
+import type { Survey } from '../../addon/survey.js';
+import { KiB, MiB } from '../../optimizer/resources.js';
+import type { ColumnPlace } from '../../plan/operators/tables.js';
+import type { FileInput } from '../../plan/physical.js';
+import { isFile, sizeOf } from './heads.js';
+import type { Sniffed } from './sniff.js';
+
+export interface SurveyedSource extends Sniffed {
+  readonly places: readonly ColumnPlace[];
+}
+
+/** Tables up to this size are read whole, and so much of one that can be read only from its start. */
+const sampleBytes = MiB;
+const headBytes = 128 * KiB;
+const windowBytes = 16 * KiB;
+const windows = 16;
+const mostInputs = 32;
+
+/** Whether its rows can be read by position. */
+export function isDivisible(source: Sniffed): source is Sniffed & { input: FileInput } {
+  return isFile(source.input) && !source.form.isGzip && source.form.utf16 === 'no';
+}
+
+/** `share` is this input's part of the sample, or Infinity for all of it. */
+function partsOf(source: SurveyedSource, share: number): object[] {
+  const { input, form, places: columns } = source;
+  const size = sizeOf(input);
+  const enough = (bytes: number): number => Math.min(Math.ceil(bytes), Number.MAX_SAFE_INTEGER);
+  const first = { input, form, columns, isCut: size === undefined };
+  if (!isDivisible(source) || (size as number) <= share * sampleBytes) {
+    return [{ ...first, enoughBytes: enough(share * sampleBytes + 1) }];
+  }
+  const { start, end } = source.input;
+  const rowsStart = start + form.skippedBytes;
+  const count = Math.ceil(share * windows);
+  const spread = Array.from({ length: count }, (_, at) => {
+    const stop = rowsStart + Math.floor(((end - rowsStart) * (at + 1)) / count);
+    return {
+      input: { ...input, start: Math.max(stop - windowBytes, rowsStart), end: stop },
+      form: { ...form, skippedBytes: 0 },
+      columns,
+      startsAnywhere: true,
+      isCut: stop < end,
+      enoughBytes: windowBytes,
+    };
+  });
+  return [{ ...first, enoughBytes: enough(share * headBytes) }, ...spread];
+}
+
+export async function survey(
+  sources: readonly SurveyedSource[],
+  nulls: readonly { readonly text: string }[],
+  isThorough: boolean,
+  signal: AbortSignal,
+): Promise<Survey> {
+  const bytes = sources.reduce((sum, { input }) => sum + (sizeOf(input) ?? Infinity), 0);
+  const isSmall = bytes <= sampleBytes && !sources.some(({ form }) => form.isGzip);
+  const step = isThorough || isSmall ? 1 : Math.ceil(sources.length / mostInputs);
+  const chosen = sources.filter((_, at) => at % step === 0);
+  const share = isThorough || isSmall ? Infinity : 1 / chosen.length;
+  signal.throwIfAborted();
+  const { result, stop } = addon().surveyTable({
+    parts: chosen.flatMap((source) => partsOf(source, share)),
+    nulls,
+  });
+  signal.addEventListener('abort', stop);
+  try {
+    const found = await result;
+    return { ...found, isComplete: found.isComplete && step === 1 };
+  } catch (error) {
+    throw fromAddon(error);
+  } finally {
+    signal.removeEventListener('abort', stop);
+  }
+}

@@ -1,0 +1,73 @@
+#include "format/table/column_survey.h"
+
+#include <algorithm>
+
+#include "format/table/charset.h"
+#include "record/value_text.h"
+
+namespace volcano {
+namespace {
+
+bool fitsFloat(const SpeltNumber& number) {
+  constexpr size_t kFloatDigits = 17;
+  const std::string_view text = number.canonical;
+  if (number.wholeDigits + number.scale > kFloatDigits) {
+    std::string_view digits = text.substr(0, text.find_first_of("eE"));
+    digits.remove_prefix(std::min(digits.find_first_of("123456789"), digits.size()));
+    // Programs print up to two digits more than a float has.
+    if (digits.size() > kFloatDigits + 3) return false;
+  }
+  // Past 2^53, neighbouring whole numbers would become one.
+  if (!number.isFloat) return number.hasMark || number.wholeDigits < 16;
+  double value = 0;
+  return parseFloat64(text, value) == Parsed::kOk;
+}
+
+}  // namespace
+
+bool ColumnSurvey::Candidate::note(bool doesFit, std::string_view text) {
+  if (doesFit) {
+    ++fits;
+  } else if (misfits++ == 0) {
+    firstMisfit = shown(text);
+  }
+  return doesFit;
+}
+
+void ColumnSurvey::add(const Cell& cell) {
+  const std::string_view text = trimmed(cell.text());
+  if (text.empty()) return;
+  ++values;
+  strings += uint64_t{cell.kind == Cell::kString};
+  booleans += uint64_t{equalsInAnyCase(text, "true") || equalsInAnyCase(text, "false")};
+  addNumber(text, '.', numbers[0]);
+  addNumber(text, ',', numbers[1]);
+  for (size_t order = 0; order < dates.size(); ++order) {
+    addDate(text, static_cast<DateOrder>(order), dates[order]);
+  }
+}
+
+void ColumnSurvey::addNumber(std::string_view text, char mark, Numbers& found) {
+  if (found.isHopeless()) return;
+  if (!found.note(readNumber(text, {mark, true}, number_) == Reading::kOk, text)) return;
+  found.wholeDigits = std::max<uint64_t>(found.wholeDigits, number_.wholeDigits);
+  found.scale = std::max<uint64_t>(found.scale, number_.scale);
+  found.hasMark |= number_.hasMark;
+  found.hasGroups |= number_.hasGroups;
+  found.hasLeadingZero |= number_.hasLeadingZero;
+  found.hasFloat |= number_.isFloat;
+  found.exceedsFloat |= !fitsFloat(number_);
+}
+
+void ColumnSurvey::addDate(std::string_view text, DateOrder order, Dates& found) {
+  if (found.isHopeless()) return;
+  Moment moment;
+  if (!found.note(readMoment(text, order, moment) == Reading::kOk, text)) return;
+  found.hasTime |= moment.hasTime;
+  found.hasNanoseconds |= moment.nanoseconds % 1000 != 0;
+  found.needsOrder |= moment.separator != 0;
+  found.hasDots |= moment.separator == '.';
+  found.mayStartWithYear |= moment.separator == '-' && moment.hasShortYear;
+}
+
+}  // namespace volcano

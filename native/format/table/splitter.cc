@@ -1,0 +1,53 @@
+#include "format/table/splitter.h"
+
+#include "format/table/charset.h"
+#include "format/table/spelling.h"
+
+namespace volcano {
+
+std::string_view CellScratch::toUtf8(std::string_view text) {
+  if (charset_ == Charset::kUtf8) return text;
+  if (charset_ == Charset::kEither ? isUtf8(text) : isAscii(text)) return text;
+  return add(3 * text.size(), [&](char* out) { return fromWindows1252(out, text); });
+}
+
+void CellScratch::clear() {
+  const bool keepsOne = !blocks_.empty() && blocks_.front().size() == kBlockBytes;
+  blocks_.resize(keepsOne ? 1 : 0);
+  used_ = 0;
+}
+
+bool spellsNull(const Cell& cell, std::span<const std::string> nulls) {
+  return std::ranges::find(nulls, trimmed(cell.text())) != nulls.end();
+}
+
+std::unique_ptr<Splitter> Splitter::of(const Dialect& dialect, const Selection& selection) {
+  return dialect.isJson ? jsonSplitter(dialect, selection) : csvSplitter(dialect, selection);
+}
+
+size_t Splitter::batchRows(const Dialect& dialect, const Selection& selection) {
+  constexpr size_t kMostCells = 32 << 10;
+  const size_t width = std::max<size_t>(dialect.width, selection.columns.size());
+  return std::clamp<size_t>(kMostCells / width, 1, kBatchRecords);
+}
+
+Splitter::Splitter(const Dialect& dialect, const Selection& selection)
+    : dialect_(dialect),
+      selection_(selection),
+      rows_(batchRows(dialect, selection)),
+      scratch_(dialect.charset),
+      cells_(rows_.size() * selection.columns.size()) {}
+
+size_t Splitter::split() {
+  scratch_.clear();
+  count_ = takeRows();
+  if (selection_.nulls.empty()) return count_;
+  for (size_t column = 0; column < selection_.columns.size(); ++column) {
+    for (Cell& cell : std::span(cellsOf(column), count_)) {
+      if (spellsNull(cell, selection_.nulls)) cell = {};
+    }
+  }
+  return count_;
+}
+
+}  // namespace volcano
