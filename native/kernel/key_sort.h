@@ -3,14 +3,18 @@
 // A word holds a window of the key in its high bits and the record's ordinal in its low bits, so
 // the quicksort orders by window and then by input position. Words whose windows tie are refilled
 // from further into their keys and sorted again, most significant bytes first. Each level skips
-// what all its keys share, so a long common prefix costs one pass and no comparison.
+// what all its keys share, so a long common prefix costs one pass and no comparison. Ties
+// of few words, which are most, are gathered and finished by ExcerptSort.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
+#include <ranges>
 #include <span>
+#include <utility>
 #include <vector>
 
+#include "kernel/excerpt_sort.h"
 #include "kernel/quicksort.h"
 #include "record/key.h"
 
@@ -18,88 +22,153 @@ namespace volcano {
 
 inline constexpr int kMaxOrdinalBits = 32;
 
-// Keys provides `Key key(ordinal)`, `void locate(ordinal)`, which prefetches whatever `key` must
-// read to find the key, and `void checkpoint()`, which may throw to abandon the sort.
+// Keys provides `Key key(ordinal)`; `void locate(ordinal)`, which prefetches whatever `key` must
+// read to find the key; and `void checkpoint()`, which may throw to abandon the sort.
 template <typename Keys>
 class KeySort {
  public:
-  KeySort(const Keys& keys, int ordinalBits, InstructionSet set)
+  KeySort(const Keys& keys, int ordinalBits, ExcerptSort& excerpts)
       : keys_(keys),
         ordinalBits_(ordinalBits),
         mask_((uint64_t{1} << ordinalBits) - 1),
-        set_(set) {}
+        excerpts_(excerpts) {}
 
   // `words` holds distinct ordinals. Afterwards their low bits are the ordinals in sorted order.
   // Returns whether their high bits are then the start of each key, and seldom tie.
   bool sort(std::span<uint64_t> words) {
     sortLevel(words, 0);
-    if (levels_.empty()) return false;
-    Level top = levels_.back();
-    levels_.clear();
-    const bool startsKeys = top.next == words.data() && top.depth == windowBytes();
-    size_t tiedWords = 0;
-    for (std::span<uint64_t> ties = nextTies(top); !ties.empty(); ties = nextTies(top)) {
-      const uint64_t window = ties[0] & ~mask_;
-      resolve(ties, top.depth);
-      for (uint64_t& word : ties) word = window | (word & mask_);
-      tiedWords += ties.size();
+    const bool startsKeys = !levels_.empty() && levels_.back().next == words.data() &&
+                            levels_.back().depth == windowBytes();
+    finish(words, [](std::span<uint64_t>) {});
+    if (!startsKeys || tiedWords_ > words.size() / 16 || refilled_.size() == kMostRefills) {
+      return false;
     }
-    return startsKeys && tiedWords <= words.size() / 16;
+    for (const Refill& refill : refilled_ | std::views::reverse) {
+      for (uint64_t& word : refill.words) word = refill.window | (word & mask_);
+    }
+    return true;
+  }
+
+  // The same, but `settle(span)` gets every word once it is in its place, while what `locate`
+  // fetched for it is likely to be in the cache, and may change it.
+  template <typename Settle>
+  void sort(std::span<uint64_t> words, Settle settle) {
+    sortLevel(words, 0);
+    finish(words, settle);
   }
 
  private:
   static constexpr size_t kInsertionLimit = 4;
   static constexpr size_t kPrefetchDistance = 48;
   static constexpr size_t kCheckpointWords = 4096;
+  // Enough to overlap their cache misses, and few enough for the nearer caches.
+  static constexpr size_t kGatheredWords = 2048;
+  static constexpr size_t kSamples = 64;
+  static constexpr size_t kMostRefills = 4096;
+
+  // Words whose keys agree, if padded with zeros, before `depth`.
+  struct Ties {
+    std::span<uint64_t> words;
+    size_t depth;
+  };
 
   // Words sorted by window, whose ties from `next` on are still to be resolved.
   struct Level {
     uint64_t* next;
     uint64_t* end;
-    uint64_t* prefetched;
-    // Tied keys agree, if padded with zeros, before this byte.
+    // As in Ties.
     size_t depth;
+    // They all tie, also in their excerpts.
+    bool isUnsettled = false;
+  };
+
+  struct Refill {
+    std::span<uint64_t> words;
+    uint64_t window;
   };
 
   Key keyOf(uint64_t word) const { return keys_.key(word & mask_); }
   bool tied(uint64_t a, uint64_t b) const { return (a ^ b) <= mask_; }
-  void prefetchKey(uint64_t word, size_t depth) const { prefetch(keyOf(word).data() + depth); }
 
   size_t windowBytes() const { return (64 - ordinalBits_) / 8; }
 
-  void resolve(std::span<uint64_t> words, size_t depth) {
-    sortLevel(words, depth);
-    // Not recursion: keys of megabytes would overflow the stack.
-    while (!levels_.empty()) {
-      const std::span<uint64_t> ties = nextTies(levels_.back());
-      if (ties.empty()) {
-        levels_.pop_back();
-      } else {
-        sortLevel(ties, levels_.back().depth);
-      }
+  // Works from left to right. Not recursion: keys of megabytes would overflow the stack.
+  template <typename Settle>
+  void finish(std::span<uint64_t> words, Settle settle) {
+    uint64_t* settled = words.data();
+    while (!levels_.empty() || !gathered_.empty()) {
+      if (!levels_.empty() && advance()) continue;
+      sortGathered();
+      if (levels_.empty()) break;
+      settle(std::span(std::exchange(settled, levels_.back().next), levels_.back().next));
     }
+    settle(std::span(settled, words.data() + words.size()));
   }
 
-  std::span<uint64_t> nextTies(Level& level) const {
+  // Deals with the next ties, unless they must wait until those that were gathered are sorted.
+  bool advance() {
+    Level& level = levels_.back();
     uint64_t* first = level.next;
     while (first + 1 < level.end && !tied(first[0], first[1])) ++first;
-    if (first + 1 >= level.end) return {};
+    if (first + 1 >= level.end) {
+      levels_.pop_back();
+      return true;
+    }
     uint64_t* last = first + 2;
     while (last < level.end && tied(*first, *last)) ++last;
+    const Ties ties{{first, last}, level.depth};
+    const bool isGathered = !level.isUnsettled && ties.words.size() <= ExcerptSort::kCapacity;
+    if (isGathered && !gathered_.empty() &&
+        gatheredWords_.size() + ties.words.size() > kGatheredWords) {
+      level.next = first;
+      return false;
+    }
     level.next = last;
+    tiedWords_ += ties.words.size();
+    if (isGathered) {
+      gathered_.push_back(ties);
+      gatheredWords_.insert(gatheredWords_.end(), first, last);
+    } else {
+      if (refilled_.size() < kMostRefills) refilled_.push_back({ties.words, *first & ~mask_});
+      sortLevel(ties.words, ties.depth);
+    }
+    return true;
+  }
 
-    // Small groups are too short to hide their own cache misses.
-    uint64_t* const horizon = last + std::min<size_t>(kPrefetchDistance, level.end - last);
-    for (uint64_t* word = std::max(level.prefetched, last); word < horizon; ++word) {
-      if (level.end - word > static_cast<ptrdiff_t>(kPrefetchDistance)) {
-        keys_.locate(word[kPrefetchDistance] & mask_);
-      }
-      if (tied(word[-1], *word) || (word + 1 < level.end && tied(*word, word[1]))) {
-        prefetchKey(*word, level.depth);
+  void sortGathered() {
+    keys_.checkpoint();
+    const std::span<const uint64_t> words = gatheredWords_;
+    const std::span tails = excerpts_.prepare(words.size());
+    size_t at = 0;
+    for (const Ties& ties : gathered_) {
+      for (const size_t end = at + ties.words.size(); at < end; ++at) {
+        if (at + kPrefetchDistance < words.size())
+          keys_.locate(words[at + kPrefetchDistance] & mask_);
+        const Key key = keyOf(words[at]);
+        tails[at] = {key.data() + std::min(ties.depth, key.size()),
+                     static_cast<ptrdiff_t>(key.size() - ties.depth)};
       }
     }
-    level.prefetched = horizon;
-    return {first, last};
+    excerpts_.load();
+
+    const size_t older = levels_.size();
+    uint32_t first = 0;
+    for (const Ties& ties : gathered_) {
+      const auto count = static_cast<uint32_t>(ties.words.size());
+      excerpts_.sort({first, count}, unsettled_);
+      for (uint32_t place = 0; place < count; ++place) {
+        ties.words[place] = words[excerpts_.indexAt(first + place)];
+      }
+      for (const ExcerptSort::Group& group : unsettled_) {
+        uint64_t* const start = &ties.words[group.first - first];
+        levels_.push_back({start, start + group.count, ties.depth + ExcerptSort::kBytes, true});
+      }
+      unsettled_.clear();
+      first += count;
+    }
+    std::reverse(levels_.begin() + static_cast<ptrdiff_t>(older), levels_.end());
+    gathered_.clear();
+    gatheredWords_.clear();
   }
 
   void sortLevel(std::span<uint64_t> words, size_t depth) {
@@ -109,8 +178,10 @@ class KeySort {
     // A few keys suggest how much all of them share; filling the windows checks it.
     const Key first = keyOf(words.front());
     size_t shared = SIZE_MAX;
-    for (const size_t at : {size_t{1}, words.size() / 3, words.size() / 2, words.size() - 1}) {
-      shared = commonPrefix(first, keyOf(words[at]), depth, shared);
+    const size_t samples = std::min(words.size() - 1, kSamples);
+    for (size_t sample = samples; sample > 0 && shared > depth; --sample) {
+      shared =
+          commonPrefix(first, keyOf(words[(words.size() - 1) * sample / samples]), depth, shared);
     }
     shared = std::max(shared, depth);
     size_t ended = 0;
@@ -124,7 +195,7 @@ class KeySort {
     sortWords(live);
     if (live.size() < 2) return;
     const size_t nextDepth = shared + windowBytes();
-    levels_.push_back({live.data(), live.data() + live.size(), live.data(), nextDepth});
+    levels_.push_back({live.data(), live.data() + live.size(), nextDepth});
   }
 
   // Gives each word the window at `shared`, or fails if a key differs from `first` before it. A
@@ -136,7 +207,11 @@ class KeySort {
       if (at + 2 * kPrefetchDistance < words.size()) {
         keys_.locate(words[at + 2 * kPrefetchDistance] & mask_);
       }
-      if (at + kPrefetchDistance < words.size()) prefetchKey(words[at + kPrefetchDistance], shared);
+      if (at + kPrefetchDistance < words.size()) {
+        const char* const ahead = keyOf(words[at + kPrefetchDistance]).data();
+        prefetch(ahead + depth);
+        prefetch(ahead + shared + sizeof(uint64_t) - 1);
+      }
       const uint64_t ordinal = words[at] & mask_;
       const Key key = keys_.key(ordinal);
       if (shared > depth && commonPrefix(first, key, depth, shared) < shared) return false;
@@ -152,7 +227,7 @@ class KeySort {
   }
 
   void sortWords(std::span<uint64_t> words) const {
-    if (!std::is_sorted(words.begin(), words.end())) quicksort(words, set_);
+    if (!std::is_sorted(words.begin(), words.end())) quicksort(words, excerpts_.instructionSet());
   }
 
   void insertionSort(std::span<uint64_t> words, size_t depth) const {
@@ -172,8 +247,15 @@ class KeySort {
   const Keys& keys_;
   int ordinalBits_;
   uint64_t mask_;
-  InstructionSet set_;
+  ExcerptSort& excerpts_;
+  // The last lies furthest to the left.
   std::vector<Level> levels_;
+  std::vector<Ties> gathered_;
+  std::vector<uint64_t> gatheredWords_;
+  std::vector<ExcerptSort::Group> unsettled_;
+  // Ties that lost their windows, as far as it pays to give those back.
+  std::vector<Refill> refilled_;
+  size_t tiedWords_ = 0;
 };
 
 }  // namespace volcano

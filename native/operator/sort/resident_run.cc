@@ -10,20 +10,21 @@ class ResidentRun : public Run {
   ResidentRun(const SortContext& sort, const RunDescriptor::Header& header, uint64_t keyStartMask)
       : memory_(sort.task.buffer.memory()),
         shape_(header.shape),
-        index_(memory_, header.blocksOffset, sort.key),
+        index_(memory_, header.blocksOffset, sort.key, header.ordinalBits),
         words_(reinterpret_cast<const uint64_t*>(memory_ + header.wordsOffset)),
-        mask_((uint64_t{1} << header.ordinalBits) - 1),
+        key_(sort.key),
+        isPacked_(!shape_.isUniform()),
         keyStartMask_(keyStartMask) {}
 
   uint64_t marks() const override { return shape_.tally.records; }
   uint64_t recordsBefore(uint64_t mark) const override { return mark; }
 
   Boundary boundaryAt(uint64_t mark) const override {
-    return {index_.key(ordinal(mark)), index_.rank(ordinal(mark))};
+    return {key_.of(memory_, record(mark)), index_.rank(ordinal(mark))};
   }
 
   int compare(const Boundary& boundary, uint64_t mark) const override {
-    return boundary.compare(index_.key(ordinal(mark)), index_.rank(ordinal(mark)));
+    return boundary.compare(key_.of(memory_, record(mark)), index_.rank(ordinal(mark)));
   }
 
   Cut cutAt(const Boundary& boundary) const override {
@@ -39,8 +40,8 @@ class ResidentRun : public Run {
     constexpr uint64_t kAhead = 32;
     uint64_t bytes = 0;
     for (uint64_t at = from.records; at < to.records; ++at) {
-      if (at + kAhead < to.records) index_.locate(ordinal(at + kAhead));
-      bytes += index_.record(ordinal(at)).length;
+      if (at + kAhead < to.records) locate(at + kAhead);
+      bytes += record(at).length;
     }
     return {records, bytes};
   }
@@ -57,10 +58,9 @@ class ResidentRun : public Run {
     Batch next() override {
       const size_t count = std::min<uint64_t>(kRecords, end_ - next_);
       for (size_t at = 0; at < count; ++at) {
-        if (next_ + kRecords + at < end_) run_.index_.locate(run_.ordinal(next_ + kRecords + at));
-        const uint64_t ordinal = run_.ordinal(next_ + at);
-        records_[at] = run_.index_.record(ordinal);
-        ranks_[at] = run_.index_.rank(ordinal);
+        if (next_ + kRecords + at < end_) run_.locate(next_ + kRecords + at);
+        records_[at] = run_.record(next_ + at);
+        ranks_[at] = run_.index_.rank(run_.ordinal(next_ + at));
         keyStarts_[at] = run_.words_[next_ + at] & run_.keyStartMask_;
       }
       next_ += count;
@@ -77,13 +77,24 @@ class ResidentRun : public Run {
     std::array<uint64_t, kRecords> keyStarts_{};
   };
 
-  uint64_t ordinal(uint64_t at) const { return words_[at] & mask_; }
+  // Of a packed word, only the block is right.
+  uint64_t ordinal(uint64_t at) const { return index_.ordinalOf(words_[at]); }
+  bool isPacked(uint64_t at) const { return isPacked_ && RunIndex::isPacked(words_[at]); }
+
+  Record record(uint64_t at) const {
+    return isPacked(at) ? index_.unpack(words_[at]) : index_.record(ordinal(at));
+  }
+
+  void locate(uint64_t at) const {
+    if (!isPacked(at)) index_.locate(ordinal(at));
+  }
 
   const char* memory_;
   RunShape shape_;
   RunIndex index_;
   const uint64_t* words_;
-  uint64_t mask_;
+  KeyLayout key_;
+  bool isPacked_;
   uint64_t keyStartMask_;
 };
 

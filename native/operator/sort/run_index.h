@@ -20,12 +20,17 @@ struct IndexBlock {
   uint64_t count;
 };
 
+// Once a run of unequal records is sorted, each word is packed with its record's place and lengths
+// where they fit, which spares every later reader a cache miss in the table. From the top it has a
+// flag, the distance from the block's first record, the length, the block, and the key's length.
 class RunIndex {
  public:
-  RunIndex(const char* memory, uint64_t blocksOffset, KeyLayout key)
+  RunIndex(const char* memory, uint64_t blocksOffset, KeyLayout key, int ordinalBits)
       : memory_(memory),
         blocks_(reinterpret_cast<const IndexBlock*>(memory + blocksOffset)),
-        key_(key) {}
+        key_(key),
+        ordinalBits_(ordinalBits),
+        ordinalMask_((uint64_t{1} << ordinalBits) - 1) {}
 
   Record record(uint64_t ordinal) const {
     const IndexBlock& block = blocks_[ordinal >> kBatchBits];
@@ -43,7 +48,32 @@ class RunIndex {
     if (block.stride == 0) prefetch(entry(block, ordinal));
   }
 
+  uint64_t ordinalOf(uint64_t word) const { return word & ordinalMask_; }
+
+  uint64_t pack(uint64_t ordinal) const {
+    const Record& first = blocks_[ordinal >> kBatchBits].first;
+    const Record packed = record(ordinal);
+    const uint64_t distance = uint64_t{packed.offset} - first.offset;
+    const bool fits = packed.frame == first.frame && distance < kPacked >> kDistanceShift &&
+                      packed.length < uint64_t{1} << (kDistanceShift - ordinalBits_) &&
+                      packed.keyLength < kBatchRecords;
+    if (!fits) return ordinal;
+    return kPacked | distance << kDistanceShift | uint64_t{packed.length} << ordinalBits_ |
+           (ordinal & -kBatchRecords) | packed.keyLength;
+  }
+
+  static bool isPacked(uint64_t word) { return word >= kPacked; }
+
+  Record unpack(uint64_t word) const {
+    const Record& first = blocks_[ordinalOf(word) >> kBatchBits].first;
+    return makeRecord(first.offset + ((word - kPacked) >> kDistanceShift), first.frame,
+                      word % (uint64_t{1} << kDistanceShift) >> ordinalBits_, word % kBatchRecords);
+  }
+
  private:
+  static constexpr uint64_t kPacked = uint64_t{1} << 63;
+  static constexpr int kDistanceShift = 42;
+
   const Record* entry(const IndexBlock& block, uint64_t ordinal) const {
     return reinterpret_cast<const Record*>(memory_ + block.tableOffset) + ordinal % kBatchRecords;
   }
@@ -51,6 +81,8 @@ class RunIndex {
   const char* memory_;
   const IndexBlock* blocks_;
   KeyLayout key_;
+  int ordinalBits_;
+  uint64_t ordinalMask_;
 };
 
 }  // namespace volcano

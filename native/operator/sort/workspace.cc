@@ -15,6 +15,14 @@ struct CancellableIndex : RunIndex {
   static void checkpoint() { throwIfCancelled(); }
 };
 
+void packWords(const RunIndex index, std::span<uint64_t> words) {
+  constexpr size_t kAhead = 32;
+  for (size_t at = 0; at < words.size(); ++at) {
+    if (at + kAhead < words.size()) index.locate(index.ordinalOf(words[at + kAhead]));
+    words[at] = index.pack(index.ordinalOf(words[at]));
+  }
+}
+
 // The distance between the records if it is always the same, and otherwise 0.
 uint64_t strideOf(std::span<const Record> records) {
   const Record& first = records.front();
@@ -143,9 +151,13 @@ RunDescriptor Workspace::sort() {
   }
 
   const int ordinalBits = kBatchBits + static_cast<int>(std::bit_width(blocks_.size() - 1));
-  const CancellableIndex index(sort_.task.buffer.memory(), sorted_.offset(), sort_.key);
-  const bool wordsStartKeys =
-      KeySort(index, ordinalBits, sort_.task.tuning.instructionSet).sort(words);
+  const CancellableIndex index(sort_.task.buffer.memory(), sorted_.offset(), sort_.key,
+                               ordinalBits);
+  KeySort keySort(index, ordinalBits, excerpts_);
+  const bool wordsStartKeys = shape_.isUniform() && keySort.sort(words);
+  if (!shape_.isUniform()) {
+    keySort.sort(words, [&](std::span<uint64_t> settled) { packWords(index, settled); });
+  }
   return {{shape_, sorted_.offset(), sorted_.offset() + blockBytes, ordinalBits, wordsStartKeys,
            false, 0},
           {}};

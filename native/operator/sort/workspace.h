@@ -5,6 +5,7 @@
 
 #include <vector>
 
+#include "kernel/excerpt_sort.h"
 #include "operator/sort/run.h"
 #include "operator/sort/run_index.h"
 
@@ -12,7 +13,8 @@ namespace volcano {
 
 class Workspace {
  public:
-  explicit Workspace(const SortContext& sort) : sort_(sort) {}
+  explicit Workspace(const SortContext& sort)
+      : sort_(sort), excerpts_(sort.task.tuning.instructionSet) {}
   Workspace(const Workspace&) = delete;
   Workspace& operator=(const Workspace&) = delete;
   ~Workspace() { clear(); }
@@ -60,6 +62,7 @@ class Workspace {
   uint64_t newScratchBytes(uint64_t bytes) const;
 
   const SortContext& sort_;
+  ExcerptSort excerpts_;
   std::vector<IndexBlock> blocks_;
   std::vector<Held> held_;
   // Tables and copied records; the last cluster has `scratchLeft_` bytes free at its end.
