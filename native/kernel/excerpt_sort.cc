@@ -10,7 +10,7 @@
 
 namespace volcano {
 
-inline void ExcerptSort::copy(Tail tail, Excerpt& excerpt) {
+[[gnu::no_sanitize_address]] inline void ExcerptSort::copy(Tail tail, Excerpt& excerpt) {
   // From kBytes - n on, it masks all but n bytes.
   static constexpr auto kMasks = [] {
     std::array<uint8_t, 2 * kBytes> masks{};

@@ -57,7 +57,8 @@ void lookUpAll(const ClusterStore& store, std::span<const Key> keys,
   std::iota(order.begin(), order.end(), 0);
   const int ordinalBits = std::max(static_cast<int>(std::bit_width(order.size())), 1);
   const KeyList list{keys};
-  KeySort(list, ordinalBits, bestInstructionSet()).sort(order);
+  ExcerptSort excerpts(bestInstructionSet());
+  KeySort(list, ordinalBits, excerpts).sort(order);
 
   TreeCursor cursor(store);
   std::array<Search, 16> group;
