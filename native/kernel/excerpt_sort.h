@@ -45,7 +45,7 @@ class ExcerptSort {
   // Takes their excerpts. Each key's place is then its index.
   void load();
   // Sorts these places stably. Keys that are equal in their excerpts and go on are left in their
-  // order, and added to `unsettled` from left to right.
+  // order, and added to `unsettled`.
   void sort(Group group, std::vector<Group>& unsettled);
   // The index of the key in this place.
   size_t indexAt(size_t place) const { return words_[place] % kCapacity; }

@@ -24,6 +24,9 @@ inline constexpr int kMaxOrdinalBits = 32;
 
 // Keys provides `Key key(ordinal)`; `void locate(ordinal)`, which prefetches whatever `key` must
 // read to find the key; and `void checkpoint()`, which may throw to abandon the sort.
+//
+// If it provides `uint64_t finalWord(ordinal)`, each word ends as that. It is mostly called just
+// after `key`, while what that has read is in the cache.
 template <typename Keys>
 class KeySort {
  public:
@@ -39,8 +42,13 @@ class KeySort {
     sortLevel(words, 0);
     const bool startsKeys = !levels_.empty() && levels_.back().next == words.data() &&
                             levels_.back().depth == windowBytes();
-    finish(words, [](std::span<uint64_t>) {});
-    if (!startsKeys || tiedWords_ > words.size() / 16 || refilled_.size() == kMostRefills) {
+    // Not recursion: keys of megabytes would overflow the stack.
+    while (!levels_.empty() || !gathered_.empty()) {
+      if (levels_.empty() || !advance()) sortGathered();
+    }
+    if constexpr (kHasFinalWords) finishPlaced();
+    if (kHasFinalWords || !startsKeys || tiedWords_ > words.size() / 16 ||
+        refilled_.size() == kMostRefills) {
       return false;
     }
     for (const Refill& refill : refilled_ | std::views::reverse) {
@@ -49,15 +57,8 @@ class KeySort {
     return true;
   }
 
-  // The same, but `settle(span)` gets every word once it is in its place, while what `locate`
-  // fetched for it is likely to be in the cache, and may change it.
-  template <typename Settle>
-  void sort(std::span<uint64_t> words, Settle settle) {
-    sortLevel(words, 0);
-    finish(words, settle);
-  }
-
  private:
+  static constexpr bool kHasFinalWords = requires(const Keys& keys) { keys.finalWord(0); };
   static constexpr size_t kInsertionLimit = 4;
   static constexpr size_t kPrefetchDistance = 48;
   static constexpr size_t kCheckpointWords = 4096;
@@ -92,17 +93,23 @@ class KeySort {
 
   size_t windowBytes() const { return (64 - ordinalBits_) / 8; }
 
-  // Works from left to right. Not recursion: keys of megabytes would overflow the stack.
-  template <typename Settle>
-  void finish(std::span<uint64_t> words, Settle settle) {
-    uint64_t* settled = words.data();
-    while (!levels_.empty() || !gathered_.empty()) {
-      if (!levels_.empty() && advance()) continue;
-      sortGathered();
-      if (levels_.empty()) break;
-      settle(std::span(std::exchange(settled, levels_.back().next), levels_.back().next));
+  // These words are in their places.
+  void place(std::span<uint64_t> words) {
+    if constexpr (kHasFinalWords) {
+      for (uint64_t& word : words) {
+        placed_.push_back(&word);
+        if (placed_.size() == kGatheredWords) finishPlaced();
+      }
     }
-    settle(std::span(settled, words.data() + words.size()));
+  }
+
+  void finishPlaced() {
+    for (size_t at = 0; at < placed_.size(); ++at) {
+      if (at + kPrefetchDistance < placed_.size())
+        keys_.locate(*placed_[at + kPrefetchDistance] & mask_);
+      *placed_[at] = keys_.finalWord(*placed_[at] & mask_);
+    }
+    placed_.clear();
   }
 
   // Deals with the next ties, unless they must wait until those that were gathered are sorted.
@@ -111,16 +118,17 @@ class KeySort {
     uint64_t* first = level.next;
     while (first + 1 < level.end && !tied(first[0], first[1])) ++first;
     if (first + 1 >= level.end) {
+      place({level.next, level.end});
       levels_.pop_back();
       return true;
     }
+    place({std::exchange(level.next, first), first});
     uint64_t* last = first + 2;
     while (last < level.end && tied(*first, *last)) ++last;
     const Ties ties{{first, last}, level.depth};
     const bool isGathered = !level.isUnsettled && ties.words.size() <= ExcerptSort::kCapacity;
     if (isGathered && !gathered_.empty() &&
         gatheredWords_.size() + ties.words.size() > kGatheredWords) {
-      level.next = first;
       return false;
     }
     level.next = last;
@@ -139,40 +147,43 @@ class KeySort {
     keys_.checkpoint();
     const std::span<const uint64_t> words = gatheredWords_;
     const std::span tails = excerpts_.prepare(words.size());
+    if (kHasFinalWords) finalWords_.resize(words.size());
     size_t at = 0;
     for (const Ties& ties : gathered_) {
       for (const size_t end = at + ties.words.size(); at < end; ++at) {
         if (at + kPrefetchDistance < words.size())
           keys_.locate(words[at + kPrefetchDistance] & mask_);
         const Key key = keyOf(words[at]);
+        if constexpr (kHasFinalWords) finalWords_[at] = keys_.finalWord(words[at] & mask_);
         tails[at] = {key.data() + std::min(ties.depth, key.size()),
                      static_cast<ptrdiff_t>(key.size() - ties.depth)};
       }
     }
     excerpts_.load();
 
-    const size_t older = levels_.size();
+    const std::span<const uint64_t> finished = kHasFinalWords ? finalWords_ : words;
     uint32_t first = 0;
     for (const Ties& ties : gathered_) {
       const auto count = static_cast<uint32_t>(ties.words.size());
       excerpts_.sort({first, count}, unsettled_);
-      for (uint32_t place = 0; place < count; ++place) {
-        ties.words[place] = words[excerpts_.indexAt(first + place)];
-      }
+      for (at = 0; at < count; ++at) ties.words[at] = finished[excerpts_.indexAt(first + at)];
       for (const ExcerptSort::Group& group : unsettled_) {
         uint64_t* const start = &ties.words[group.first - first];
+        for (at = 0; at < group.count; ++at) start[at] = words[excerpts_.indexAt(group.first + at)];
         levels_.push_back({start, start + group.count, ties.depth + ExcerptSort::kBytes, true});
       }
       unsettled_.clear();
       first += count;
     }
-    std::reverse(levels_.begin() + static_cast<ptrdiff_t>(older), levels_.end());
     gathered_.clear();
     gatheredWords_.clear();
   }
 
   void sortLevel(std::span<uint64_t> words, size_t depth) {
-    if (words.size() <= kInsertionLimit) return insertionSort(words, depth);
+    if (words.size() <= kInsertionLimit) {
+      insertionSort(words, depth);
+      return place(words);
+    }
     if (words.size() >= kCheckpointWords) keys_.checkpoint();
 
     // A few keys suggest how much all of them share; filling the windows checks it.
@@ -191,9 +202,10 @@ class KeySort {
     }
 
     sortWords(words.first(ended));
+    place(words.first(ended));
     const std::span<uint64_t> live = words.subspan(ended);
     sortWords(live);
-    if (live.size() < 2) return;
+    if (live.size() < 2) return place(live);
     const size_t nextDepth = shared + windowBytes();
     levels_.push_back({live.data(), live.data() + live.size(), nextDepth});
   }
@@ -248,10 +260,11 @@ class KeySort {
   int ordinalBits_;
   uint64_t mask_;
   ExcerptSort& excerpts_;
-  // The last lies furthest to the left.
   std::vector<Level> levels_;
   std::vector<Ties> gathered_;
   std::vector<uint64_t> gatheredWords_;
+  std::vector<uint64_t> finalWords_;
+  std::vector<uint64_t*> placed_;
   std::vector<ExcerptSort::Group> unsettled_;
   // Ties that lost their windows, as far as it pays to give those back.
   std::vector<Refill> refilled_;

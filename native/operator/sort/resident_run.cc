@@ -86,7 +86,8 @@ class ResidentRun : public Run {
   }
 
   void locate(uint64_t at) const {
-    if (!isPacked(at)) index_.locate(ordinal(at));
+    if (isPacked(at)) return index_.locateBlock(ordinal(at));
+    index_.locate(ordinal(at));
   }
 
   const char* memory_;

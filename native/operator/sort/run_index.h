@@ -12,11 +12,11 @@ namespace volcano {
 // cache miss, not two.
 struct IndexBlock {
   Record first;
+  uint64_t sequence;
   // Between records; 0 if there is a table.
   uint64_t stride;
   // Where the batch's array of records lies in the buffer.
   uint64_t tableOffset;
-  uint64_t sequence;
   uint64_t count;
 };
 
@@ -47,6 +47,8 @@ class RunIndex {
     const IndexBlock& block = blocks_[ordinal >> kBatchBits];
     if (block.stride == 0) prefetch(entry(block, ordinal));
   }
+
+  void locateBlock(uint64_t ordinal) const { prefetch(&blocks_[ordinal >> kBatchBits]); }
 
   uint64_t ordinalOf(uint64_t word) const { return word & ordinalMask_; }
 

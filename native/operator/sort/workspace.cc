@@ -15,13 +15,10 @@ struct CancellableIndex : RunIndex {
   static void checkpoint() { throwIfCancelled(); }
 };
 
-void packWords(const RunIndex index, std::span<uint64_t> words) {
-  constexpr size_t kAhead = 32;
-  for (size_t at = 0; at < words.size(); ++at) {
-    if (at + kAhead < words.size()) index.locate(index.ordinalOf(words[at + kAhead]));
-    words[at] = index.pack(index.ordinalOf(words[at]));
-  }
-}
+struct PackingIndex : CancellableIndex {
+  using CancellableIndex::CancellableIndex;
+  uint64_t finalWord(uint64_t ordinal) const { return pack(ordinal); }
+};
 
 // The distance between the records if it is always the same, and otherwise 0.
 uint64_t strideOf(std::span<const Record> records) {
@@ -101,7 +98,7 @@ void Workspace::admit(const Batch& batch, const Admission& admission) {
     first = copy(batch, offset + admission.tableBytes, table);
     hold(first.frame, batch.records.size());
   }
-  blocks_.push_back({first, admission.stride, offset, batch.sequence, batch.records.size()});
+  blocks_.push_back({first, batch.sequence, admission.stride, offset, batch.records.size()});
   shape_.add(admission.shape);
   bytes_ += admission.bytes;
 }
@@ -151,13 +148,12 @@ RunDescriptor Workspace::sort() {
   }
 
   const int ordinalBits = kBatchBits + static_cast<int>(std::bit_width(blocks_.size() - 1));
-  const CancellableIndex index(sort_.task.buffer.memory(), sorted_.offset(), sort_.key,
-                               ordinalBits);
-  KeySort keySort(index, ordinalBits, excerpts_);
-  const bool wordsStartKeys = shape_.isUniform() && keySort.sort(words);
-  if (!shape_.isUniform()) {
-    keySort.sort(words, [&](std::span<uint64_t> settled) { packWords(index, settled); });
-  }
+  const auto sortBy = [&]<typename Index>(std::type_identity<Index>) {
+    const Index index(sort_.task.buffer.memory(), sorted_.offset(), sort_.key, ordinalBits);
+    return KeySort(index, ordinalBits, excerpts_).sort(words);
+  };
+  const bool wordsStartKeys = shape_.isUniform() ? sortBy(std::type_identity<CancellableIndex>())
+                                                 : sortBy(std::type_identity<PackingIndex>());
   return {{shape_, sorted_.offset(), sorted_.offset() + blockBytes, ordinalBits, wordsStartKeys,
            false, 0},
           {}};
