@@ -34,6 +34,7 @@ export interface ColumnSurvey {
   readonly values: number;
   readonly booleans: number;
   readonly strings: number;
+  readonly hasBlankString: boolean;
   readonly numbers: readonly [point: NumberCandidate, comma: NumberCandidate];
   readonly dates: readonly [dmy: DateCandidate, mdy: DateCandidate, ymd: DateCandidate];
 }

@@ -7,7 +7,7 @@
 //     └ exchange
 //       └ gzip             in every process
 //         └ exchange
-//           └ pack         in one
+//           └ fileBlocks   in one
 import { gzipSync } from 'node:zlib';
 import { invalidArgument } from '../addon/error.js';
 import type { FileFormat, Job, Operator } from '../plan/physical.js';
@@ -51,7 +51,7 @@ export function writtenText(
     return { members, ...written(input, { format, bytes, preamble, unordered }, sink, tuning) };
   }
 
-  const blocks: Operator = { op: 'pack', input, format };
+  const blocks: Operator = { op: 'fileBlocks', input, format };
   let compressed: Operator = { op: 'gzip', input: blocks };
   if (members === 1 && processes > 1) {
     const { settings } = resources;

@@ -39,6 +39,9 @@ Selection decodeSelection(const Value& node, const Value& source, const Dialect&
     Selection::Column& selected = selection.columns.emplace_back();
     if (dialect.isJson) {
       selected.path = column.text("path");
+      if (!column.has("holds")) continue;
+      const bool holdsStrings = column.choice("holds", {"strings", "tokens"}) == 0;
+      selected.refusedKind = holdsStrings ? Cell::kToken : Cell::kString;
     } else {
       selected.position = column.integer("position", 0, dialect.width - 1);
     }
@@ -94,10 +97,15 @@ Value describeColumn(const Survey::Column& column) {
                                                  {"hasDots", found.hasDots},
                                                  {"mayStartWithYear", found.mayStartWithYear}}));
   }
-  return Value::Fields{{"path", column.path},           {"isOutermost", column.isOutermost},
-                       {"isPresent", column.isPresent}, {"values", cells.values},
-                       {"booleans", cells.booleans},    {"strings", cells.strings},
-                       {"numbers", std::move(numbers)}, {"dates", std::move(dates)}};
+  return Value::Fields{{"path", column.path},
+                       {"isOutermost", column.isOutermost},
+                       {"isPresent", column.isPresent},
+                       {"values", cells.values},
+                       {"booleans", cells.booleans},
+                       {"strings", cells.strings},
+                       {"hasBlankString", cells.hasBlankString},
+                       {"numbers", std::move(numbers)},
+                       {"dates", std::move(dates)}};
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 
 namespace volcano {
 
-Batch Pack::next() {
+Batch FileBlocks::next() {
   // Members that are smaller than this compress badly.
   constexpr uint64_t kLeastBlockBytes = 64 << 10;
   cluster_.release();
@@ -36,7 +36,7 @@ Batch Pack::next() {
   return {{&block_, 1}, blocks_++ * context_.members + context_.member, true};
 }
 
-void Pack::close() {
+void FileBlocks::close() {
   cluster_.release();
   input_->close();
 }

@@ -1,5 +1,5 @@
-// Two operators that make a gzip file of records. Pack joins them into blocks of text, and gzip
-// makes each block a member. An exchange between the two spreads the compressing.
+// Two operators that make a gzip file of records. FileBlocks joins them into blocks of text, and
+// gzip makes each block a member. An exchange between the two spreads the compressing.
 #pragma once
 
 #include "format/gzip.h"
@@ -10,9 +10,9 @@ namespace volcano {
 
 // Each block is a batch of one record, and holds whole records as a file of lines or raw ones
 // would.
-class Pack : public Iterator {
+class FileBlocks : public Iterator {
  public:
-  Pack(const Context& context, RecordFormat format, std::unique_ptr<Iterator> input)
+  FileBlocks(const Context& context, RecordFormat format, std::unique_ptr<Iterator> input)
       : context_(context), format_(format), input_(std::move(input)) {}
 
   void open() override { input_->open(); }

@@ -89,8 +89,15 @@ test('Windows-1252 is noticed after any amount of ASCII, and bad UTF-8 is refuse
 });
 
 test('columns are found by name, loosely, or by number', async () => {
-  const { table, columns } = await read('id,Unit Price,,id,2,ID\n1,2,3,4,5,6\n');
-  expect(Object.keys(columns)).toEqual(['id', 'Unit Price', 'column3', 'id_2', '2', 'ID']);
+  const { table } = await read('id,Unit Price,,id,2,ID\n1,2,3,4,5,6\n');
+  expect(table.fields.map(({ name }) => name)).toEqual([
+    'id',
+    'Unit Price',
+    'column3',
+    'id_2',
+    '2',
+    'ID',
+  ]);
   const names = ['unit_price', 'ID', '2', '3', '7', 'price'];
   expect(names.map(table.find)).toEqual([1, 5, 4, 2, undefined, undefined]);
   expect(() => table.find('Id')).toThrow("could be 'id' or 'ID'");

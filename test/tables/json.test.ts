@@ -42,7 +42,7 @@ test('dotted paths reach into objects and arrays, and match keys with dots', asy
   const { table } = await read(lines, { mentioned: ['a.b.c', 't.0.n', 'absent'] });
   expect(table.fields.map(({ name }) => name)).toEqual(['a', 't', 'a.b', 'c', 'a.b.c', 't.0.n']);
   await expect(read(lines, { columns: { 'a.d': 'int32' } })).rejects.toThrow(
-    /no column 'a.d'; its columns are a, a.b, a.b.c/,
+    /no column 'a.d'; its columns are a, t, a.b, c, a.b.c/,
   );
 });
 
@@ -69,6 +69,19 @@ test('a key that the sample lacks is searched for, and never dropped', async () 
   });
   expect((await read(lines, { thorough: true, wanted: [] })).columns.late).toBe('int32');
   expect((await sort(lines, 'late')).text.slice(0, 23)).toBe('{"late":9}\n{"late":10}\n');
+});
+
+test('the text of a field is JSON in every row or in none', async () => {
+  const filler = Array(6000).fill('{"n":1.50,"s":"abcdefghijklmnopqrstuvwxyz"}');
+  const withLate = (line) => [filler, line, Array(20).fill(filler)].flat(2);
+  const wanted = [0, 1].map((index) => ({ index, asText: true }));
+  const { table, rows } = await read(filler[0], { wanted });
+  expect(table.fields.map(({ isJson }) => isJson)).toEqual([true, undefined]);
+  expect(rows[0][0]).toBe('1.50');
+  await expect(read(withLate('{"n":"x"}'), { wanted })).rejects.toThrow("'x', which is a string");
+  await expect(read(withLate('{"s":[]}'), { wanted })).rejects.toThrow('which is not a string');
+  const mixed = await read([filler[0], '{"n":"x"}'], { wanted });
+  expect(mixed.table.fields[0]).toEqual({ name: 'n', type: 'string', isInferred: true });
 });
 
 test.each([

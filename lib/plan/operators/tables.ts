@@ -32,7 +32,13 @@ export interface Spelling {
   readonly dateOrder: DateOrder | 'unknown';
 }
 
-export type ColumnPlace = { readonly position: number } | { readonly path: string };
+export type ColumnPlace =
+  | { readonly position: number }
+  | {
+      readonly path: string;
+      /** Any other kind of value is a mismatch. Tokens are all that are not strings. */
+      readonly holds?: 'strings' | 'tokens';
+    };
 
 export interface TextSource {
   readonly form: TextForm;
@@ -80,6 +86,6 @@ export type TableOperator =
       readonly endsWithReturn: boolean;
     })
   /** Joins records into blocks of a file's bytes. */
-  | { readonly op: 'pack'; readonly input: Operator; readonly format: FileFormat }
+  | { readonly op: 'fileBlocks'; readonly input: Operator; readonly format: FileFormat }
   /** Makes a gzip member of each block, with the block's sequence number attached as its key. */
   | { readonly op: 'gzip'; readonly input: Operator };

@@ -16,6 +16,8 @@ export interface Inference {
   readonly hasLeadingZeros: boolean;
   readonly hasValues: boolean;
   readonly spelling: Spelling;
+  /** Of JSON, unless it has both. Tokens are the values that are not strings. */
+  readonly holds?: 'strings' | 'tokens';
   /** Of a column of text that is mostly something else: what that is, and a value that is not. */
   readonly nearMiss?: { readonly kind: 'number' | 'date'; readonly value: string };
 }
@@ -53,6 +55,11 @@ function ownOrder(column: ColumnSurvey): DateOrder | undefined {
   const mayStartWithYear = datesOf(column, 'ymd').mayStartWithYear;
   const likely = likeliest(orders, (each) => datesOf(column, each));
   return only(likely) ?? only(likely.filter((order) => order !== 'ymd' || mayStartWithYear));
+}
+
+function holdingOf(column: ColumnSurvey | undefined): Inference['holds'] {
+  if (!column || column.strings === column.values) return 'strings';
+  return column.strings === 0 && !column.hasBlankString ? 'tokens' : undefined;
 }
 
 /** Leaves a wide margin for the rows that were not seen. */
@@ -121,6 +128,7 @@ export class Inferrer {
       hasLeadingZeros: false,
       hasValues,
       spelling,
+      holds: this.#isJson ? holdingOf(column) : undefined,
     };
     if (!hasValues) return text;
     const { values, strings } = column;

@@ -58,7 +58,15 @@ export function givenTypes(
 }
 
 function fieldOf({ column, type }: Chosen): TableField {
-  return { name: column.name, type: type ?? column.type, isInferred: type === undefined };
+  const isInferred = type === undefined;
+  const json = isInferred && column.holds === 'tokens' ? { isJson: true } : {};
+  return { name: column.name, type: type ?? column.type, isInferred, ...json };
+}
+
+/** The text of a JSON string is not JSON, so whoever passes text on must know which it is. */
+function heldToItsKind(column: TextColumn): TextColumn {
+  const { places, holds } = column;
+  return { ...column, places: places.map((place) => place && { ...place, holds }) };
 }
 
 /** `thorough` infers types from every row of the inputs that are files. */
@@ -68,7 +76,8 @@ export async function openTable(
   { thorough = false }: { readonly thorough?: boolean } = {},
 ): Promise<TextTable> {
   const options = checkTableOptions(spec.options);
-  const mentioned = Object.keys(options.columns ?? (spec.sharesTypes ? {} : (options.types ?? {})));
+  const typed = Object.keys(options.columns ?? (spec.sharesTypes ? {} : (options.types ?? {})));
+  const mentioned = [...typed, ...(spec.mentioned ?? []).filter((name) => name.includes('.'))];
   const text = await TextInputs.open({ ...spec, options, mentioned, isThorough: thorough }, site);
 
   let chosen: Chosen[];
@@ -104,7 +113,9 @@ export async function openTable(
     scan(wanted, group) {
       const picked = wanted.map(({ index }) => chosen[index] as Chosen);
       const types = picked.map((each, at) => (wanted[at]?.asText ? 'string' : fieldOf(each).type));
-      const columns = picked.map(({ column }) => column);
+      const columns = picked.map(({ column, type }, at) =>
+        type === undefined && types[at] === 'string' ? heldToItsKind(column) : column,
+      );
       // Whoever takes every field means every key of JSON, and must not lose one that came late.
       const isComplete = !options.columns && new Set(picked).size === chosen.length;
       return { op: 'tableRows', ...text.scanOf(columns, group), types, isComplete };

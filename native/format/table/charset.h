@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "record/utf8.h"
+
 namespace volcano {
 
 inline constexpr char32_t kReplacementCharacter = 0xfffd;
@@ -19,11 +21,9 @@ inline char32_t joinSurrogates(char32_t first, char32_t second) {
   return 0x10000 + ((first & 0x3ff) << 10 | (second & 0x3ff));
 }
 
-bool isAscii(std::string_view text);
 bool isUtf8(std::string_view text);
 
-// These return the end of what they wrote: at most 4 bytes, and 3 for each byte of the text.
-char* putUtf8(char* out, char32_t character);
+// Returns the end of what it wrote, which is at most 3 bytes for each of the text.
 char* fromWindows1252(char* out, std::string_view text);
 
 // For a message: in quotes, on one line, and cut short if it is long.

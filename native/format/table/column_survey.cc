@@ -36,6 +36,7 @@ bool ColumnSurvey::Candidate::note(bool doesFit, std::string_view text) {
 
 void ColumnSurvey::add(const Cell& cell) {
   const std::string_view text = trimmed(cell.text());
+  hasBlankString |= text.empty() && cell.kind == Cell::kString;
   if (text.empty()) return;
   ++values;
   strings += uint64_t{cell.kind == Cell::kString};

@@ -49,6 +49,7 @@ struct ColumnSurvey {
   uint64_t booleans = 0;
   // Strings of JSON, which are not taken for numbers unless the user says so.
   uint64_t strings = 0;
+  bool hasBlankString = false;
   // With a decimal point, and with a comma.
   std::array<Numbers, 2> numbers;
   // By DateOrder.

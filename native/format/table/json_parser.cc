@@ -179,7 +179,7 @@ std::string_view JsonParser::unescaped(std::string_view text) {
         character = joinSurrogates(character, unitAt(text));
         text.remove_prefix(kUnitBytes);
       }
-      out = putUtf8(out, isSurrogate(character) ? kReplacementCharacter : character);
+      out = encodeCharacter(out, isSurrogate(character) ? kReplacementCharacter : character);
     }
     return out;
   });

@@ -1,4 +1,5 @@
 // JSON Lines. A key that is missing is null, and of one that is repeated the last counts.
+#include "format/table/charset.h"
 #include "format/table/json_parser.h"
 
 namespace volcano {
@@ -24,12 +25,25 @@ class JsonSplitter : public Splitter {
       isAscii_ &= parser_.isAscii();
       for (const JsonParser::Hit& hit : parser_.hits()) found_[hit.path] = hit.cell;
       for (size_t column = 0; column < pathOfColumn_.size(); ++column) {
-        cellsOf(column)[count] =
-            parser_.decoded(found_[pathOfColumn_[column]], selection_.columns[column].keepsBytes);
+        const Selection::Column& wanted = selection_.columns[column];
+        const Cell cell = parser_.decoded(found_[pathOfColumn_[column]], wanted.keepsBytes);
+        if (cell.kind == wanted.refusedKind) refuse(wanted, cell, rows_[count]);
+        cellsOf(column)[count] = cell;
       }
       for (const JsonParser::Hit& hit : parser_.hits()) found_[hit.path] = {};
     }
     return count;
+  }
+
+  void refuse(const Selection::Column& column, const Cell& cell, std::string_view row) const {
+    if (spellsNull(cell, selection_.nulls)) return;
+    throw TextError(
+        row.data(),
+        "the column " + shown(column.path) + " holds " + shown(cell.text()) +
+            (cell.kind == Cell::kString ? ", which is a string" : ", which is not a string") +
+            ", unlike the values from which its type was inferred; give it one with "
+            "--type COLUMN=TYPE (types or columns in the library)",
+        ErrorCode::kTypeMismatch);
   }
 
   JsonPaths paths_{false};

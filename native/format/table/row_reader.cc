@@ -47,7 +47,7 @@ class Utf16Reader {
         at += 2;
         character = joinSurrogates(character, unitAt(at));
       }
-      out = putUtf8(out, character);
+      out = encodeCharacter(out, character);
     }
     ready_ = {text_.data(), out};
     held_ -= at;

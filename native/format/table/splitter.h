@@ -52,6 +52,8 @@ struct Selection {
     std::string path;
     // Otherwise it is turned into UTF-8.
     bool keepsBytes;
+    // Of JSON that was inferred to hold only strings, or none: the other kind is a mismatch.
+    Cell::Kind refusedKind = Cell::kField;
   };
 
   std::vector<Column> columns;

@@ -40,11 +40,11 @@ IteratorFactory tableScan(Program& program, const Value& node, uint32_t members)
   };
 }
 
-IteratorFactory pack(Program& program, const Value& node, uint32_t members) {
+IteratorFactory fileBlocks(Program& program, const Value& node, uint32_t members) {
   node.at("format").choice("kind", {"lines", "raw", "fixed"});
   return [format = decodeFormat(node.at("format")),
           input = program.records(node.at("input"), members)](const Context& context) {
-    return std::make_unique<Pack>(context, format, input(context));
+    return std::make_unique<FileBlocks>(context, format, input(context));
   };
 }
 
@@ -60,7 +60,7 @@ Family tableOperators() {
   return {{"tableText", tableText},
           {"tableRows", tableScan<decodeTableRows>},
           {"tableKeys", tableScan<decodeTableKeys>},
-          {"pack", pack},
+          {"fileBlocks", fileBlocks},
           {"gzip", gzip}};
 }
 

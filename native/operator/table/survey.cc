@@ -58,11 +58,17 @@ class Surveyor {
   Survey finish() {
     if (paths_.size() == 1) return std::move(survey_);
     survey_.columns.resize(paths_.size());
-    for (uint32_t path = 0; path < paths_.size(); ++path) {
-      survey_.columns[path].path = paths_[path].text;
-      survey_.columns[path].isOutermost = paths_[path].isOutermost;
+    std::vector<Survey::Column> ordered;
+    const auto add = [&](uint32_t path) {
+      ordered.push_back(std::move(survey_.columns[path]));
+      ordered.back().path = paths_[path].text;
+      ordered.back().isOutermost = paths_[path].isOutermost;
+    };
+    for (const auto& [key, path] : paths_[JsonPaths::kRoot].keys) add(path);
+    for (uint32_t path = JsonPaths::kRoot + 1; path < paths_.size(); ++path) {
+      if (!paths_[JsonPaths::kRoot].placeOfKey.contains(paths_[path].text)) add(path);
     }
-    survey_.columns.erase(survey_.columns.begin() + JsonPaths::kRoot);
+    survey_.columns = std::move(ordered);
     return std::move(survey_);
   }
 

@@ -33,7 +33,7 @@ struct Survey {
     ColumnSurvey cells;
   };
 
-  // Those of the selections; for JSON, also every other path that was met.
+  // Those of the selections; for JSON, the keys of the rows as they were met, and then other paths.
   std::vector<Column> columns;
   uint64_t rows = 0;
   uint64_t textBytes = 0;
