@@ -88,8 +88,8 @@ async function againstJoins(context: RowContext): Promise<Figure[]> {
   const { title, race, command, left, right } = joinWork(context);
   const duckdb = (typed?: string[]): Command =>
     duckdbCopy(
-      `SELECT * FROM ${duckdbCsv(left, ORDER_COLUMNS, typed)}
-       JOIN ${duckdbCsv(right, CUSTOMER_COLUMNS)} USING (customer)`,
+      `SELECT * FROM ${duckdbCsv(left, ORDER_COLUMNS, typed)} AS orders
+       JOIN ${duckdbCsv(right, CUSTOMER_COLUMNS)} AS customers USING (customer)`,
       race.output,
       'any order',
     );

@@ -14,7 +14,11 @@ interface Manifest {
 const COMPILED_PEERS: ReadonlySet<string> = new Set(['better-sqlite3']);
 
 export async function installPeers(names: readonly string[]): Promise<void> {
-  for (const name of names) if (!isInstalled(name)) await install(name);
+  for (const name of new Set(names)) {
+    if (!isInstalled(name)) await install(name);
+    // Its first timed run should not have to fetch its code from the disk.
+    await run([process.execPath, '-e', 'require(process.argv[1])', requireFor(name).resolve(name)]);
+  }
 }
 
 /** The caller declares the part of the package's interface that it uses. */

@@ -73,14 +73,28 @@ class KeySort {
     size_t depth;
   };
 
+  // What is known about a level's ties.
+  enum class Outlook {
+    kOpen,
+    // The windows hold all that is left of the keys, so words tie only if their keys are equal.
+    kEqual,
+    // Their excerpts tie too.
+    kDeep,
+  };
+
   // Words sorted by window, whose ties from `next` on are still to be resolved.
   struct Level {
     uint64_t* next;
     uint64_t* end;
     // As in Ties.
     size_t depth;
-    // They all tie, also in their excerpts.
-    bool isUnsettled = false;
+    Outlook outlook;
+  };
+
+  // What filling the windows has found out.
+  struct Filling {
+    size_t ended;
+    Outlook outlook;
   };
 
   struct Refill {
@@ -126,7 +140,8 @@ class KeySort {
     uint64_t* last = first + 2;
     while (last < level.end && tied(*first, *last)) ++last;
     const Ties ties{{first, last}, level.depth};
-    const bool isGathered = !level.isUnsettled && ties.words.size() <= ExcerptSort::kCapacity;
+    const bool isGathered =
+        level.outlook == Outlook::kOpen && ties.words.size() <= ExcerptSort::kCapacity;
     if (isGathered && !gathered_.empty() &&
         gatheredWords_.size() + ties.words.size() > kGatheredWords) {
       return false;
@@ -136,6 +151,8 @@ class KeySort {
     if (isGathered) {
       gathered_.push_back(ties);
       gatheredWords_.insert(gatheredWords_.end(), first, last);
+    } else if (level.outlook == Outlook::kEqual) {
+      place(ties.words);
     } else {
       if (refilled_.size() < kMostRefills) refilled_.push_back({ties.words, *first & ~mask_});
       sortLevel(ties.words, ties.depth);
@@ -170,7 +187,8 @@ class KeySort {
       for (const ExcerptSort::Group& group : unsettled_) {
         uint64_t* const start = &ties.words[group.first - first];
         for (at = 0; at < group.count; ++at) start[at] = words[excerpts_.indexAt(group.first + at)];
-        levels_.push_back({start, start + group.count, ties.depth + ExcerptSort::kBytes, true});
+        levels_.push_back(
+            {start, start + group.count, ties.depth + ExcerptSort::kBytes, Outlook::kDeep});
       }
       unsettled_.clear();
       first += count;
@@ -195,25 +213,28 @@ class KeySort {
           commonPrefix(first, keyOf(words[(words.size() - 1) * sample / samples]), depth, shared);
     }
     shared = std::max(shared, depth);
-    size_t ended = 0;
-    while (!fillWindows(words, first, depth, shared, ended)) {
+    Filling filling{};
+    while (!fillWindows(words, first, depth, shared, filling)) {
       for (const uint64_t word : words) shared = commonPrefix(first, keyOf(word), depth, shared);
       shared = std::max(shared, depth);
     }
 
-    sortWords(words.first(ended));
-    place(words.first(ended));
-    const std::span<uint64_t> live = words.subspan(ended);
+    sortWords(words.first(filling.ended));
+    place(words.first(filling.ended));
+    const std::span<uint64_t> live = words.subspan(filling.ended);
     sortWords(live);
     if (live.size() < 2) return place(live);
     const size_t nextDepth = shared + windowBytes();
-    levels_.push_back({live.data(), live.data() + live.size(), nextDepth});
+    levels_.push_back({live.data(), live.data() + live.size(), nextDepth, filling.outlook});
   }
 
   // Gives each word the window at `shared`, or fails if a key differs from `first` before it. A
   // key that has ended is a prefix of the longer ones: those move to the front, to sort by length.
   bool fillWindows(std::span<uint64_t> words, Key first, size_t depth, size_t shared,
-                   size_t& endedCount) const {
+                   Filling& filling) const {
+    size_t shortest = SIZE_MAX;
+    size_t longest = 0;
+    bool endsInZero = false;
     size_t ended = 0;
     for (size_t at = 0; at < words.size(); ++at) {
       if (at + 2 * kPrefetchDistance < words.size()) {
@@ -229,12 +250,17 @@ class KeySort {
       if (shared > depth && commonPrefix(first, key, depth, shared) < shared) return false;
       if (key.size() > shared) {
         words[at] = (keyWord(key, shared) & ~mask_) | ordinal;
+        shortest = std::min(shortest, key.size());
+        longest = std::max(longest, key.size());
+        if (longest <= shared + windowBytes()) endsInZero |= key.back() == 0;
       } else {
         words[at] = words[ended];
         words[ended++] = key.size() << ordinalBits_ | ordinal;
       }
     }
-    endedCount = ended;
+    // A last zero of a key's own cannot be told from padding.
+    const bool isExact = longest <= shared + windowBytes() && (shortest == longest || !endsInZero);
+    filling = {ended, isExact ? Outlook::kEqual : Outlook::kOpen};
     return true;
   }
 
