@@ -33,6 +33,8 @@ class CollationTables {
   // Whether some element starts with this byte and goes on with one below 128.
   bool joinsAscii(uint8_t first) const;
 
+  // A small number that is the element's alone.
+  uint32_t indexOf(Element element) const { return (element & 0xffffff) / levels_; }
   std::string_view weightsOf(Element element, unsigned level) const {
     const char* weights = weights_ + (element & 0xffffff);
     for (; level > 0; --level) weights += 1 + static_cast<uint8_t>(*weights);

@@ -27,6 +27,15 @@ uint64_t valueOfWeight(std::string_view weight) {
   return value;
 }
 
+// Common weights have the odd codes. Any other has the even one between them, and then its bytes.
+void putWeight(const std::vector<uint64_t>& common, std::string_view weight, KeyBuffer& out) {
+  const uint64_t value = valueOfWeight(weight);
+  const auto found = std::ranges::lower_bound(common, value);
+  const bool isCommon = found != common.end() && *found == value;
+  out.put(2 * (found - common.begin()) + (isCommon ? 3 : 2));
+  if (!isCommon) out.put(weight);
+}
+
 // A run that ends the level is below one that ends in a greater weight. Of the former the shorter
 // comes first, and of the latter the longer.
 void putLastRun(uint64_t run, KeyBuffer& key) {
@@ -41,21 +50,6 @@ void putRun(uint64_t run, uint8_t weight, KeyBuffer& key) {
 }
 
 }  // namespace
-
-// Common weights have the odd codes. Any other has the even one between them, and then its bytes.
-[[gnu::always_inline]] inline void Collator::Level::putWeight(std::string_view weight,
-                                                              KeyBuffer& key) const {
-  const uint64_t value = valueOfWeight(weight);
-  uint64_t& known = recent[(value ^ value >> 7) % recent.size()];
-  if (known >> 8 != value) {
-    const auto found = std::ranges::lower_bound(common, value);
-    const bool isCommon = found != common.end() && *found == value;
-    known = value << 8 | (2 * (found - common.begin()) + (isCommon ? 3 : 2));
-  }
-  const uint64_t code = known & 0xff;
-  const int more = code % 2 == 0 ? static_cast<int>(weight.size()) : 0;
-  key.putNumber(code << 8 * more | (more > 0 ? value : 0), 1 + more);
-}
 
 Collator::Collator(locale_t locale) : locale_(locale), tables_(locale) {
   for (unsigned number = 0; number < tables_.levels(); ++number) {
@@ -83,29 +77,52 @@ void Collator::learnAscii() {
     }
     std::ranges::sort(level.common);
     level.common.erase(std::ranges::unique(level.common).begin(), level.common.end());
-    for (const auto& [byte, element] : characters) {
-      if (!learn(level, byte, element)) isPlain_[byte] = 0;
+  }
+  for (const auto& [byte, element] : characters) {
+    const uint32_t symbol = symbolOf(element);
+    for (Level& level : levels_) {
+      if (!learn(level, byte, symbol)) isPlain_[byte] = 0;
     }
   }
 }
 
 // Returns whether `putPlain` can handle the byte at this level.
-bool Collator::learn(Level& level, uint8_t byte, Element element) const {
-  std::string_view weights = tables_.weightsOf(element, level.number);
-  const bool isBackward = level.backward[byte] != 0;
+bool Collator::learn(Level& level, uint8_t byte, uint32_t symbol) const {
+  const auto [start, length, isBackward] = level.spellings[symbol];
   if (isBackward && level.form != Form::kRuns) return false;
-  if (weights.empty()) return level.form != Form::kPlaced && (isBackward || !level.hasBackward);
-  if (level.form == Form::kRuns) {
-    level.codes[byte] = weights.front();
-    return weights.size() == 1 && (!isBackward || weights.front() == kLeastWeight);
-  }
-  KeyBuffer code;
-  level.putWeight(takeWeight(weights), code);
-  level.codes[byte] = code.view().front();
-  return weights.empty();
+  if (length == 0) return level.form != Form::kPlaced && (isBackward || !level.hasBackward);
+  level.codes[byte] = spelt_.view()[start];
+  return length == 1 && (!isBackward || level.codes[byte] == kLeastWeight);
 }
 
-bool Collator::agreesWithLibrary() const {
+uint32_t Collator::symbolOf(Element element) {
+  const uint32_t index = tables_.indexOf(element);
+  if (index >= symbols_.size() || symbols_[index] == 0) [[unlikely]] {
+    spell(element);
+  }
+  return symbols_[index] - 1;
+}
+
+void Collator::spell(Element element) {
+  for (Level& level : levels_) {
+    const size_t start = spelt_.size();
+    std::string_view weights = tables_.weightsOf(element, level.number);
+    if (level.form == Form::kRuns) spelt_.put(std::exchange(weights, {}));
+    while (!weights.empty()) {
+      putWeight(level.common, takeWeight(weights), spelt_);
+      if (level.form == Form::kPlaced && !weights.empty()) spelt_.put(kFurtherWeight);
+    }
+    level.spellings.push_back({static_cast<uint32_t>(start),
+                               static_cast<uint16_t>(spelt_.size() - start),
+                               tables_.isBackward(element, level.number)});
+  }
+  spelt_.room(sizeof(uint64_t));
+  const size_t index = tables_.indexOf(element);
+  symbols_.resize(std::max(symbols_.size(), index + 1));
+  symbols_[index] = levels_.front().spellings.size();
+}
+
+bool Collator::agreesWithLibrary() {
   constexpr std::array kProbes{"",   "-",    "_",    "a",    "A",    "b",     "ab",   "a b", "a-b",
                                "aB", "Ab",   "12a",  "1-2a", "12-a", "-12a",  "12",   "1-2", "1.2",
                                "ch", "cz",   "d",    "e",    "é",    "É",     "ée",   "eé",  "ß",
@@ -136,7 +153,7 @@ void Collator::transform(locale_t locale, std::string_view text, KeyScratch& scr
   }
 }
 
-void Collator::putKey(std::string_view text, KeyScratch& scratch) const {
+void Collator::putKey(std::string_view text, KeyScratch& scratch) {
   for (size_t end = text.find('\0'); end != std::string_view::npos; end = text.find('\0')) {
     putPart(text.substr(0, end), scratch);
     scratch.key.put(1);
@@ -146,7 +163,7 @@ void Collator::putKey(std::string_view text, KeyScratch& scratch) const {
   scratch.key.put(0);
 }
 
-void Collator::putPart(std::string_view text, KeyScratch& scratch) const {
+void Collator::putPart(std::string_view text, KeyScratch& scratch) {
   if (text.empty()) return scratch.key.put(kEmptyText);
   if (method_ == Method::kTransform) return transform(locale_, text, scratch, scratch.key);
   uint8_t isPlain = 1;
@@ -155,12 +172,18 @@ void Collator::putPart(std::string_view text, KeyScratch& scratch) const {
     for (const Level& level : levels_) putPlain(level, text, scratch.key);
     return;
   }
-  scratch.elements.clear();
-  while (!text.empty()) scratch.elements.push_back(tables_.take(text));
-  for (const Level& level : levels_) putElements(level, scratch.elements, scratch.key);
+  scratch.symbols.clear();
+  while (!text.empty()) scratch.symbols.push_back(symbolOf(tables_.take(text)));
+  for (const Level& level : levels_) {
+    if (level.form == Form::kRuns) {
+      putRuns(level, scratch.symbols, scratch.key);
+    } else {
+      putCodes(level, scratch.symbols, scratch.key);
+    }
+  }
 }
 
-// Gives the same bytes as `putElements`.
+// Gives the same bytes as `putRuns` and `putCodes`.
 void Collator::putPlain(const Level& level, std::string_view text, KeyBuffer& key) const {
   const uint8_t* const codes = level.codes.data();
   if (level.form != Form::kRuns) {
@@ -195,58 +218,66 @@ void Collator::putPlain(const Level& level, std::string_view text, KeyBuffer& ke
   putLastRun(run, key);
 }
 
-// `visit` returns whether the element has weights at this level.
 template <typename Visit>
-void Collator::readInOrder(unsigned level, const std::vector<Element>& elements,
+void Collator::readInOrder(const Level& level, const std::vector<uint32_t>& symbols,
                            Visit visit) const {
   const bool isFlawed = method_ == Method::kFlawedTables;
+  const size_t count = symbols.size();
+  const auto spellingAt = [spellings = level.spellings.data(), all = symbols.data()](size_t at) {
+    return spellings[all[at]];
+  };
   // The flaw has two parts. Of a backward stretch, all but the last element are looked for from
   // here, which does not move past forward elements that are ignored. And unless the stretch ends
   // the text, its last element but one is passed over.
   size_t origin = 0;
-  for (size_t at = 0; at < elements.size();) {
-    const size_t start = at;
-    while (at < elements.size() && tables_.isBackward(elements[at], level)) ++at;
-    const bool isStretch = at > start;
-    if (isStretch) {
-      visit(elements[at - 1]);
+  for (size_t at = 0; at < count;) {
+    if (spellingAt(at).isBackward) {
+      const size_t start = at;
+      while (at < count && spellingAt(at).isBackward) ++at;
+      visit(spellingAt(at - 1));
       size_t left = at - start - 1;
-      if (isFlawed && at < elements.size() && left > 0) --left;
-      while (left-- > 0) visit(elements[(isFlawed ? origin : start) + left]);
+      if (isFlawed && at < count && left > 0) --left;
+      while (left-- > 0) visit(spellingAt((isFlawed ? origin : start) + left));
+      if (at == count) return;
+      origin = at + 1;
     }
-    if (at < elements.size() && (visit(elements[at++]) || isStretch)) origin = at;
+    const Spelling forward = spellingAt(at++);
+    visit(forward);
+    origin = forward.length > 0 ? at : origin;
   }
 }
 
-void Collator::putElements(const Level& level, const std::vector<Element>& elements,
-                           KeyBuffer& key) const {
+void Collator::putRuns(const Level& level, const std::vector<uint32_t>& symbols,
+                       KeyBuffer& key) const {
+  const char* const spelt = spelt_.view().data();
   uint64_t run = 0;
+  readInOrder(level, symbols, [&](Spelling spelling) {
+    for (const uint8_t weight : std::string_view(spelt + spelling.start, spelling.length)) {
+      if (weight != kLeastWeight) putRun(run, weight, key);
+      run = weight == kLeastWeight ? run + 1 : 0;
+    }
+  });
+  putLastRun(run, key);
+}
+
+void Collator::putCodes(const Level& level, const std::vector<uint32_t>& symbols,
+                        KeyBuffer& key) const {
+  const char* const spelt = spelt_.view().data();
+  const bool isPlaced = level.form == Form::kPlaced;
   uint64_t gap = 0;
-  readInOrder(level.number, elements, [&](Element element) __attribute__((always_inline)) {
-    std::string_view weights = tables_.weightsOf(element, level.number);
-    if (weights.empty()) {
+  readInOrder(level, symbols, [&](Spelling spelling) __attribute__((always_inline)) {
+    if (isPlaced && spelling.length == 0) {
       ++gap;
-      return false;
-    }
-    if (level.form == Form::kRuns) {
-      for (const uint8_t weight : weights) {
-        if (weight != kLeastWeight) putRun(run, weight, key);
-        run = weight == kLeastWeight ? run + 1 : 0;
-      }
-      return true;
-    }
-    const bool isPlaced = level.form == Form::kPlaced;
-    if (isPlaced && gap > 0) {
+    } else if (gap > 0) {
       key.put(kGap);
       key.putCount(std::exchange(gap, 0));
     }
-    while (!weights.empty()) {
-      level.putWeight(takeWeight(weights), key);
-      if (isPlaced && !weights.empty()) key.put(kFurtherWeight);
-    }
-    return true;
+    if (spelling.length > sizeof(uint64_t))
+      return key.put({spelt + spelling.start, spelling.length});
+    uint8_t* const out = key.room(sizeof(uint64_t));
+    std::memcpy(out, spelt + spelling.start, sizeof(uint64_t));
+    key.endAt(out + spelling.length);
   });
-  if (level.form == Form::kRuns) return putLastRun(run, key);
   key.put(kLevelEnd);
 }
 

@@ -27,7 +27,7 @@ class Collator {
   explicit Collator(locale_t locale);
 
   // Adds to `scratch.key`. The parts between NULs are compared one by one.
-  void putKey(std::string_view text, KeyScratch& scratch) const;
+  void putKey(std::string_view text, KeyScratch& scratch);
 
   // What strxfrm makes of a text without NULs, and a NUL.
   static void transform(locale_t locale, std::string_view text, KeyScratch& scratch,
@@ -38,6 +38,14 @@ class Collator {
   enum class Method { kFlawedTables, kTables, kTransform };
   enum class Form { kRanked, kRuns, kPlaced };
 
+  // What an element adds to a level: its codes, or for runs its weights.
+  struct Spelling {
+    // Where they are in `spelt_`.
+    uint32_t start;
+    uint16_t length;
+    bool isBackward;
+  };
+
   struct Level {
     unsigned number;
     Form form;
@@ -47,21 +55,23 @@ class Collator {
     std::array<uint8_t, 256> codes;
     std::array<uint8_t, 256> backward;
     bool hasBackward;
-    // The weights that were seen last, by a hash, each above its code.
-    mutable std::array<uint64_t, 512> recent;
-
-    void putWeight(std::string_view weight, KeyBuffer& key) const;
+    // For each symbol.
+    std::vector<Spelling> spellings;
   };
 
   void learnAscii();
-  bool learn(Level& level, uint8_t byte, Element element) const;
-  bool agreesWithLibrary() const;
+  bool learn(Level& level, uint8_t byte, uint32_t symbol) const;
+  bool agreesWithLibrary();
+  // Elements are numbered as they are met, and spelt once.
+  uint32_t symbolOf(Element element);
+  void spell(Element element);
 
-  void putPart(std::string_view text, KeyScratch& scratch) const;
+  void putPart(std::string_view text, KeyScratch& scratch);
   void putPlain(const Level& level, std::string_view text, KeyBuffer& key) const;
-  void putElements(const Level& level, const std::vector<Element>& elements, KeyBuffer& key) const;
+  void putRuns(const Level& level, const std::vector<uint32_t>& symbols, KeyBuffer& key) const;
+  void putCodes(const Level& level, const std::vector<uint32_t>& symbols, KeyBuffer& key) const;
   template <typename Visit>
-  void readInOrder(unsigned level, const std::vector<Element>& elements, Visit visit) const;
+  void readInOrder(const Level& level, const std::vector<uint32_t>& symbols, Visit visit) const;
 
   locale_t locale_;
   CollationTables tables_;
@@ -69,6 +79,10 @@ class Collator {
   std::vector<Level> levels_;
   // A text of plain bytes needs only a look-up for each byte and level.
   std::array<uint8_t, 256> isPlain_{};
+  // By the index of an element: one more than its symbol, or 0.
+  std::vector<uint32_t> symbols_;
+  // A word can be read from the start of any spelling.
+  KeyBuffer spelt_;
 };
 
 }  // namespace volcano

@@ -91,7 +91,7 @@ struct KeyScratch {
   // Copies that end with a NUL, for the C library, and what it makes of them.
   KeyBuffer terminated;
   KeyBuffer transformed;
-  std::vector<uint32_t> elements;
+  std::vector<uint32_t> symbols;
 
   const char* terminate(std::string_view text) {
     terminated.clear();

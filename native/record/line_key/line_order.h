@@ -66,7 +66,8 @@ class LineOrder {
 
   LineOrderPlan plan_;
   TextLocale locale_;
-  std::optional<Collator> collator_;
+  // It remembers the characters that it meets.
+  mutable std::optional<Collator> collator_;
 };
 
 }  // namespace volcano
