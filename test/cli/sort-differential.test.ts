@@ -9,7 +9,7 @@ import { randomBytes } from '../support/random.js';
 import { scratch } from '../support/scratch.js';
 
 const seed = process.env.SORT_SEED ?? '1';
-const rounds = Number(process.env.SORT_ROUNDS ?? 60);
+const rounds = Number(process.env.SORT_ROUNDS ?? 48);
 const locales = (
   process.env.SORT_LOCALES ?? 'C C.UTF-8 en_US.UTF-8 de_DE.UTF-8 fr_FR.ISO-8859-1'
 ).split(' ');

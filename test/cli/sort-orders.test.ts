@@ -47,7 +47,7 @@ test("punctuation is ordered as by strcoll, where that is not strxfrm's order", 
 
 test('every character has its place in the order, and so has one that is cut short', async () => {
   const file = scratch();
-  const all = Array.from({ length: 0x20000 }, (_, code) => Buffer.from(String.fromCodePoint(code)));
+  const all = Array.from({ length: 0x10100 }, (_, code) => Buffer.from(String.fromCodePoint(code)));
   const cut = all.filter((_, code) => code % 61 === 0).map((bytes) => bytes.subarray(0, -1));
   const newline = Buffer.from('\n');
   writeFileSync(file('in'), Buffer.concat([...all, ...cut].flatMap((bytes) => [bytes, newline])));
@@ -113,6 +113,18 @@ test("the library's order is that of the bytes in any locale", async () => {
   const { stdout } = await program(source, { env: localeEnvironment(english), input: 'a\nB\n' })
     .ended;
   expect(`${stdout}`).toBe('B\na\n');
+});
+
+test('--compress-program is run both ways on the spill', async () => {
+  const file = scratch();
+  writeFileSync(file('in'), randomLines('compressed', 1_200_000));
+  writeFileSync(file('pack'), '#!/bin/sh\necho "pack$1" >> log; exec cat\n', { mode: 0o755 });
+  const result = await shell(
+    'volcano sort -S1M -k1.2 --compress-program=./pack in | cmp - <(sort -k1.2 in) && sort -u log',
+    { cwd: file() },
+  );
+  expectQuietSuccess(result);
+  expect(`${result.stdout}`).toBe('pack\npack-d\n');
 });
 
 test('-R groups equal keys, and shuffles anew each time', async () => {

@@ -136,6 +136,17 @@ test('the separator may be a byte that is not UTF-8', async () => {
   expect(stdout.toString('latin1')).toBe('b\xa71\na\xa72\n');
 });
 
+test('an input may have a name that is not UTF-8, and such an output is refused', async () => {
+  const options = { cwd: scratch()() };
+  const { stdout } = await shell(
+    String.raw`echo 2 > $'\351'; echo 1 > $'\350'; volcano sort $'\351' $'\350'
+      printf '\351' | volcano sort --files0-from=-`,
+    options,
+  );
+  expect(`${stdout}`).toBe('1\n2\n2\n');
+  expectError(await shell(String.raw`volcano sort -o $'\351'`, options), 'not UTF-8');
+});
+
 test('--files0-from reads names from a file or a pipe, and refuses an empty one', async () => {
   const file = scratch();
   writeFileSync(file('a\nb'), '2\n');

@@ -1,14 +1,24 @@
 // The inputs of a sort, and how many of them a merge may have open.
-import { readdirSync, readFileSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { isUtf8 } from 'node:buffer';
+import { openSync, readdirSync, readFileSync } from 'node:fs';
 import { checkInteger, fromSystem, invalidArgument } from '../../addon/error.js';
 import { type Arguments, parseCount } from '../arguments.js';
 
 /** For the output, the spill, the segment, and whatever Node opens later. */
 const reservedDescriptors = 12;
 
+/** A plan holds only text, so a file whose name is not UTF-8 is opened here, for good. */
+export function inputPath(name: Buffer): string {
+  if (isUtf8(name)) return name.toString();
+  try {
+    return `/dev/fd/${openSync(name, 'r')}`;
+  } catch (error) {
+    throw fromSystem(error, 'read', name.toString());
+  }
+}
+
 async function readList(path: string, signal: AbortSignal): Promise<Buffer> {
-  if (path !== '-') return readFile(path, { signal });
+  if (path !== '-') return (await import('node:fs/promises')).readFile(path, { signal });
   signal.addEventListener('abort', () => process.stdin.destroy());
   return Buffer.concat(await process.stdin.toArray());
 }
@@ -25,9 +35,9 @@ export async function inputsOf(args: Arguments, signal: AbortSignal): Promise<re
     throw fromSystem(error, 'read', name);
   });
   if (bytes.length === 0) throw invalidArgument(`${name} names no file for --files0-from`);
-  const paths = bytes.toString().replace(/\0$/, '').split('\0');
+  const paths = bytes.toString('latin1').replace(/\0$/, '').split('\0');
   const wrong = paths.findIndex((path) => path === '' || path === '-');
-  if (wrong < 0) return paths;
+  if (wrong < 0) return paths.map((path) => inputPath(Buffer.from(path, 'latin1')));
   throw invalidArgument(`name ${wrong + 1} in ${name} is '${paths[wrong]}', which is not a file's`);
 }
 

@@ -1,8 +1,10 @@
 // Where GNU sort's command line is more than getopt_long's.
+import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { invalidArgument } from '../../addon/error.js';
 import { addon } from '../../addon/load.js';
 import { Arguments, type Option, parseArguments, type Syntax } from '../arguments.js';
+import { inputPath } from './files.js';
 import { isObsoleteStart } from './keys.js';
 import { gnuOptions, orderingOptions, sharedNames } from './options.js';
 
@@ -65,11 +67,10 @@ function canonical({ name, value }: Arguments['given'][number]): Arguments['give
   return isNoLimit && /^\d+$/.test(count) ? [] : [{ name, value: count }];
 }
 
-/** Node decodes its arguments as UTF-8, and loses a byte that is not. */
+/** Node decodes its arguments as UTF-8, and loses any byte that is not. */
 function rawWords(count: number): string[] {
-  return readFileSync('/proc/self/cmdline', 'latin1')
-    .split('\0')
-    .slice(-count - 1, -1);
+  const words = readFileSync('/proc/self/cmdline', 'latin1').split('\0');
+  return words.slice(-count - 1, -1);
 }
 
 /**
@@ -81,21 +82,30 @@ export function parseSortArguments(
   older: readonly Option[],
   words: readonly string[],
 ): Arguments {
-  const precedence = [
-    [...gnuOptions.map(({ long }) => long), ...sharedNames],
-    [...older.map(({ long }) => long), ...sharedNames],
-  ];
+  const precedence = [gnuOptions, older].map((some) => [
+    ...some.map(({ long }) => long),
+    ...sharedNames,
+  ]);
   const parse = (some: readonly string[]): Arguments =>
     parseArguments('sort', options, some, { precedence, intercept: obsoleteKeys() });
   const parsed = parse(words);
+  const raw = words.some((word) => word.includes('\ufffd'))
+    ? parse(rawWords(words.length))
+    : undefined;
+  const bytesOf = (text: string, original: string | undefined): Buffer =>
+    original === undefined ? Buffer.from(text) : Buffer.from(original, 'latin1');
+
   const args = new Arguments();
-  for (const operand of parsed.operands) args.operands.push(operand);
-  for (const [at, option] of parsed.given.entries()) {
-    const isLostByte = option.name === 'field-separator' && option.value === '\ufffd';
-    const value = isLostByte ? parse(rawWords(words.length)).given[at]?.value : option.value;
-    const isText = option.name === 'field-separator' && !isLostByte;
-    const bytes = isText ? Buffer.from(option.value).toString('latin1') : value;
-    args.given.push(...canonical({ name: option.name, value: bytes ?? option.value }));
+  for (const [at, operand] of parsed.operands.entries()) {
+    args.operands.push(inputPath(bytesOf(operand, raw?.operands[at])));
+  }
+  for (const [at, { name, value }] of parsed.given.entries()) {
+    const bytes = bytesOf(value, raw?.given[at]?.value);
+    if (name === 'output' && !isUtf8(bytes)) {
+      throw invalidArgument(`the name of the output ${value} is not UTF-8; redirect to it with >`);
+    }
+    const text = name === 'field-separator' ? bytes.toString('latin1') : value;
+    args.given.push(...canonical({ name, value: text }));
   }
   return args;
 }
