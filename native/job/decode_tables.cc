@@ -43,6 +43,7 @@ Selection decodeSelection(const Value& node, const Value& source, const Dialect&
       const bool holdsStrings = column.choice("holds", {"strings", "tokens"}) == 0;
       selected.refusedKind = holdsStrings ? Cell::kToken : Cell::kString;
     } else {
+      if (column.has("name")) selected.path = column.text("name");
       selected.position = column.integer("position", 0, dialect.width - 1);
     }
   }
@@ -125,7 +126,7 @@ TableScanPlan decodeTableRows(const Value& node) {
     std::vector<TypedColumn>& typed = columns.emplace_back();
     for (const Value& column : source.list("columns")) {
       const Type type = layout.slots()[typed.size()].type;
-      selection.columns[typed.size()].keepsBytes = type.kind == TypeKind::kBytes;
+      selection.columns[typed.size()].isHex = type.kind == TypeKind::kBytes;
       typed.push_back({column.text("name"), type, decodeSpelling(column)});
     }
   });

@@ -26,6 +26,7 @@ class Round {
     csv();
     json();
     values();
+    shortNumbers();
     encodings();
   }
 
@@ -226,11 +227,12 @@ class Round {
     const Dialect dialect{true, ',', '\n', false, false, static_cast<Charset>(below(3)), 1};
     Selection selection{{}, {"0"}, false};
     for (const char* const path : {"a", "a.b", "b.0.a", "", "a"})
-      selection.columns.push_back({0, path, below(4) == 0});
+      selection.columns.push_back({0, path, false});
     const std::string text = jsonValue(0) + "\n" + jsonValue(0) + babble({"\r", "\n"}, 2);
     const std::optional<Rows> rows = readRows(text, dialect, selection);
     require(rows && rows->size() == 2, "valid JSON is read");
     selection.isComplete = below(2) == 0;
+    selection.columns[0].isHex = below(4) == 0;
     readRows(view(damaged(text, {"\"", "\\", "\\u", "{", "[", "}", ",", "\n", "\0"sv, "-", "e"})),
              dialect, selection);
   }
@@ -272,6 +274,29 @@ class Round {
       require((slot[0] == 1) == trimmed(line).empty(), "only a blank is null");
     } catch (const TextError& error) {
       require(error.code() == ErrorCode::kTypeMismatch, "a misfit is a mismatch");
+    }
+  }
+
+  // Zeros in front take a number off the path for short ones, and must change nothing else.
+  void shortNumbers() {
+    const std::string text = babble({"0", "0", "1", "7", "9", ".", ":", "\xba"}, 7) + '0';
+    const Type type{static_cast<TypeKind>(1 + below(4)), static_cast<uint8_t>(4 + below(35)),
+                    static_cast<uint8_t>(below(5))};
+    const auto bytesOf = [&](std::string_view line, bool isKey) -> std::string {
+      const Cell cell(line, Cell::kField);
+      std::string bytes(40, 0);
+      char* const out = bytes.data();
+      try {
+        if (isKey) return {out, putKey(out, {"", KeyKind::kNumber, {}, false, false}, cell, line)};
+        fillSlots({"", type, {}}, {&cell, 1}, {&line, 1}, &out, 0);
+      } catch (const TextError&) {
+        return "misfit";
+      }
+      return bytes;
+    };
+    for (const bool isKey : {false, true}) {
+      require(bytesOf(text, isKey) == bytesOf(std::string(8, '0') + text, isKey),
+              "short numbers are read as long ones");
     }
   }
 

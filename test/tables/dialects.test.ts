@@ -85,7 +85,6 @@ test('Windows-1252 is noticed after any amount of ASCII, and bad UTF-8 is refuse
   expect((await read(late)).rows.at(-1)).toEqual(['€Ÿé']);
   const mixed = Buffer.concat([Buffer.from('é\n'), late]);
   await expect(read(mixed)).rejects.toThrow(/line 20002: .*'\\x80\\x9f\\xe9'.*--encoding/);
-  expect((await read(mixed, { columns: { é: 'bytes' } })).rows.at(-1)).toEqual(['809fe9']);
 });
 
 test('columns are found by name, loosely, or by number', async () => {

@@ -71,6 +71,7 @@ test('numbers are read as people write them', async () => {
     1234567,
     null,
   ]);
+  expect(await valuesOf(['00Ff', ''], 'bytes')).toEqual(['00ff', null]);
   expect(await valuesOf(['Yes', 'n', '1'], 'boolean')).toEqual([true, false, true]);
 });
 
@@ -137,6 +138,8 @@ test.each([
   ['timestamp', '2026-04-03 10:00:00.0000001'],
   ['timestamp', '2026-04-03 13:00 PM'],
   ['boolean', '2'],
+  ['bytes', 'abc'],
+  ['bytes', '-1'],
 ])('%s does not take %s, nor round it', async (type, value) => {
   const error = await valuesOf(['', value], type).catch((thrown) => thrown);
   expect(error.code).toBe('TYPE_MISMATCH');

@@ -4,6 +4,9 @@
 #include <charconv>
 
 #include "format/table/cell_values.h"
+#include "format/table/short_number.h"
+#include "record/short_bytes.h"
+#include "record/value_text.h"
 
 namespace volcano {
 namespace {
@@ -54,6 +57,19 @@ char* putMagnitude(char* out, std::string_view whole, std::string_view fraction,
   return out;
 }
 
+// The same key, of which it writes up to 5 bytes.
+char* putShortMagnitude(char* out, const ShortNumber& number) {
+  if (number.digits == 0) return putBigEndian(out, kZero, 1);
+  const int zeros = std::countr_zero(number.digits) / 8;
+  uint64_t pairs = ShortNumber::pairsOf(number.digits >> (8 * zeros));
+  const int last = (static_cast<int>(std::bit_width(pairs)) - 1) / 16;
+  pairs = (pairs | pairs >> 8) & 0x0000ffff0000ffff;
+  const auto bytes = static_cast<uint32_t>(pairs | pairs >> 16);
+  *out = static_cast<char>(kOrdinary + number.wholeCount - zeros);
+  storeAs<uint32_t>(out + 1, 2 * bytes + 0x01010101 - (1U << (8 * last)));
+  return out + last + 2;
+}
+
 // Null unless the text is digits with at most a minus, the mark and an exponent.
 char* putPlainNumber(char* out, std::string_view text, char mark) {
   // Leaves room to add the number of digits.
@@ -95,7 +111,11 @@ char* putPlainNumber(char* out, std::string_view text, char mark) {
 // The day, and then 0 for midnight or else the time with its top bit set.
 Reading putMoment(char*& out, std::string_view text, DateOrder order) {
   Moment moment;
-  const Reading reading = readMoment(text, order, moment);
+  int32_t days = 0;
+  const bool isCanonical =
+      text.size() == sizeof "2026-04-03" - 1 && parseDate(text, days) == Parsed::kOk;
+  moment.days = days;
+  const Reading reading = isCanonical ? Reading::kOk : readMoment(text, order, moment);
   out = putBigEndian(out, moment.days + (1 << 22), 3);
   out = moment.nanoseconds == 0 ? putBigEndian(out, 0, 1)
                                 : putBigEndian(out, moment.nanoseconds | int64_t{1} << 47, 6);
@@ -109,8 +129,8 @@ size_t countEscapes(std::string_view text) {
 // Ends with 0; the bytes 0 and 1 are written as 1 1 and 1 2.
 char* putText(char* out, std::string_view text) {
   *out++ = 1;
-  if (countEscapes(text) == 0) {
-    out = std::ranges::copy(text, out).out;
+  if (!anyByte(text, [](SixteenBytes bytes) { return bytes < 2; })) {
+    out = copyBytes(out, text);
   } else {
     for (const char byte : text) {
       const bool isEscaped = static_cast<uint8_t>(byte) < 2;
@@ -123,7 +143,8 @@ char* putText(char* out, std::string_view text) {
 }
 
 // Null for a cell that is.
-char* putAscending(char* out, const KeyColumn& column, const Cell& cell, std::string_view line) {
+[[gnu::noinline]] char* putAscending(char* out, const KeyColumn& column, const Cell& cell,
+                                     std::string_view line) {
   const std::string_view text = cell.text();
   if (cell.kind == Cell::kNull) return nullptr;
   if (column.kind == KeyKind::kText) return putText(out, text);
@@ -159,7 +180,11 @@ size_t mostKeyBytes(const KeyColumn& column, const Cell& cell) {
 }
 
 char* putKey(char* out, const KeyColumn& column, const Cell& cell, std::string_view line) {
-  char* const end = putAscending(out, column, cell, line);
+  ShortNumber number{};
+  const bool isShort =
+      column.kind == KeyKind::kNumber && number.read(cell.text(), column.spelling.decimalMark);
+  char* const end =
+      isShort ? putShortMagnitude(out, number) : putAscending(out, column, cell, line);
   if (!end) return putBigEndian(out, column.hasNullsFirst ? 0 : 255, 1);
   if (column.isDescending) invert(out, end);
   return end;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "format/table/charset.h"
+#include "format/table/short_number.h"
 #include "record/value_text.h"
 
 namespace volcano {
@@ -98,25 +99,36 @@ void fillSlots(const TypedColumn& column, std::span<const Cell> cells,
                std::span<const std::string_view> lines, char* const* rows, uint32_t offset) {
   const SlotFiller fill{column, cells, lines, rows, offset};
   const Type type = column.type;
-  const auto decimal = [type](std::string_view text, Int128& value) {
-    return parseDecimal(text, type, value);
+  const char mark = column.spelling.decimalMark;
+  const auto integer = [](auto parse) {
+    return [parse](std::string_view text, auto& value) {
+      ShortNumber number{};
+      if (!number.readWhole(text)) return parse(text, value);
+      value = static_cast<int32_t>(number.value());
+      return Parsed::kOk;
+    };
   };
-  const bool hasFraction = type.kind == TypeKind::kDecimal || type.kind == TypeKind::kFloat64;
-  if (hasFraction && column.spelling.decimalMark != '.') {
-    for (size_t at = 0; at < cells.size(); ++at) {
-      fillOddSlot(column, cells[at], lines[at], rows[at] + offset);
+  const auto decimal = [type, mark](std::string_view text, Int128& value) {
+    ShortNumber number{};
+    if (number.read(text, mark) && number.wholeCount + type.scale <= type.precision) {
+      const int missing = type.scale - (number.count - number.wholeCount);
+      value = number.value() * kPowersOfTen[std::max(missing, 0)];
+      if (missing >= 0) return Parsed::kOk;
     }
-    return;
-  }
+    return mark == '.' ? parseDecimal(text, type, value) : Parsed::kMalformed;
+  };
+  const auto real = [mark](std::string_view text, double& value) {
+    return mark == '.' ? parseFloat64(text, value) : Parsed::kMalformed;
+  };
   switch (type.kind) {
     case TypeKind::kBoolean:
       return fill.with<bool>(parseBoolean);
     case TypeKind::kInt32:
-      return fill.with<int32_t>([](auto text, auto& value) { return parseInt32(text, value); });
+      return fill.with<int32_t>(integer(parseInt32));
     case TypeKind::kInt64:
-      return fill.with<int64_t>([](auto text, auto& value) { return parseInt64(text, value); });
+      return fill.with<int64_t>(integer(parseInt64));
     case TypeKind::kFloat64:
-      return fill.with<double>(parseFloat64);
+      return fill.with<double>(real);
     case TypeKind::kDecimal:
       if (type.valueBytes() == sizeof(Int128)) return fill.with<Int128>(decimal);
       return fill.with<int64_t, Int128>(decimal);
@@ -136,7 +148,7 @@ void checkUtf8(const TypedColumn& column, std::span<const Cell> cells,
     throw TextError(lines[at].data(),
                     "the column " + shown(column.name) + " holds " + shown(cells[at].text()) +
                         ", which is not UTF-8; say what it is with --encoding (encoding in the "
-                        "library), or give the column the type bytes");
+                        "library)");
   }
 }
 

@@ -148,7 +148,7 @@ class CsvSplitter : public Splitter {
       if (field.starts_with('"') && dialect_.hasQuotes) field = unquoted(field);
       cell = {field, field.empty() ? Cell::kNull : Cell::kField};
     }
-    if (isAscii_ || wanted.keepsBytes) return;
+    if (isAscii_) return;
     for (Cell& cell : cells) cell = {scratch_.toUtf8(cell.text()), cell.kind};
   }
 

@@ -29,9 +29,9 @@ class JsonParser {
   // Of that row, as they stand in it.
   std::span<const Hit> hits() const { return hits_; }
   bool isAscii() const { return highBits_ == 0; }
-  // Without escapes, and in UTF-8 unless it keeps its bytes.
-  Cell decoded(Cell cell, bool keepsBytes = false) {
-    if (!isAscii() && !keepsBytes) cell = {scratch_.toUtf8(cell.text()), cell.kind};
+  // Without escapes, and in UTF-8.
+  Cell decoded(Cell cell) {
+    if (!isAscii()) cell = {scratch_.toUtf8(cell.text()), cell.kind};
     return cell.kind == Cell::kEscaped ? Cell(unescaped(cell.text()), Cell::kString) : cell;
   }
 

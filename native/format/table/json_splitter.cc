@@ -26,7 +26,7 @@ class JsonSplitter : public Splitter {
       for (const JsonParser::Hit& hit : parser_.hits()) found_[hit.path] = hit.cell;
       for (size_t column = 0; column < pathOfColumn_.size(); ++column) {
         const Selection::Column& wanted = selection_.columns[column];
-        const Cell cell = parser_.decoded(found_[pathOfColumn_[column]], wanted.keepsBytes);
+        const Cell cell = parser_.decoded(found_[pathOfColumn_[column]]);
         if (cell.kind == wanted.refusedKind) refuse(wanted, cell, rows_[count]);
         cellsOf(column)[count] = cell;
       }

@@ -1,5 +1,7 @@
 #include "format/table/splitter.h"
 
+#include <charconv>
+
 #include "format/table/charset.h"
 #include "format/table/spelling.h"
 
@@ -41,13 +43,36 @@ Splitter::Splitter(const Dialect& dialect, const Selection& selection)
 size_t Splitter::split() {
   scratch_.clear();
   count_ = takeRows();
-  if (selection_.nulls.empty()) return count_;
   for (size_t column = 0; column < selection_.columns.size(); ++column) {
-    for (Cell& cell : std::span(cellsOf(column), count_)) {
+    for (Cell& cell : std::span(cellsOf(column), selection_.nulls.empty() ? 0 : count_)) {
       if (spellsNull(cell, selection_.nulls)) cell = {};
     }
+    if (selection_.columns[column].isHex) decodeHex(column);
   }
   return count_;
+}
+
+void Splitter::decodeHex(size_t column) {
+  for (size_t at = 0; at < count_; ++at) {
+    Cell& cell = cellsOf(column)[at];
+    const auto write = [&](char* out) {
+      for (std::string_view rest = cell.text(); !rest.empty(); rest.remove_prefix(2)) {
+        uint8_t byte = 0;
+        if (rest.size() < 2 ||
+            std::from_chars(rest.data(), rest.data() + 2, byte, 16).ptr != rest.data() + 2) {
+          throw TextError(rows_[at].data(),
+                          "the column " + shown(selection_.columns[column].path) + " holds " +
+                              shown(cell.text()) +
+                              ", but bytes are written as pairs of hex digits; give it the type "
+                              "string with --type (types or columns in the library)",
+                          ErrorCode::kTypeMismatch);
+        }
+        *out++ = static_cast<char>(byte);
+      }
+      return out;
+    };
+    cell = {scratch_.add(cell.size / 2, write), cell.kind};
+  }
 }
 
 }  // namespace volcano

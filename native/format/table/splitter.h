@@ -48,10 +48,10 @@ struct Selection {
   struct Column {
     // In a row of CSV, from 0.
     uint32_t position;
-    // In an object of JSON, with dots.
+    // In an object of JSON, with dots. For CSV, its name.
     std::string path;
-    // Otherwise it is turned into UTF-8.
-    bool keepsBytes;
+    // Its cells are bytes, written as pairs of hex digits. Any others are turned into UTF-8.
+    bool isHex;
     // Of JSON that was inferred to hold only strings, or none: the other kind is a mismatch.
     Cell::Kind refusedKind = Cell::kField;
   };
@@ -106,6 +106,8 @@ class Splitter {
   bool isAscii_ = true;
 
  private:
+  void decodeHex(size_t column);
+
   std::vector<Cell> cells_;
   size_t count_ = 0;
   const char* end_ = nullptr;

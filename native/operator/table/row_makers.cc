@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "record/short_bytes.h"
+
 namespace volcano {
 namespace {
 
@@ -44,7 +46,7 @@ void TypedRows::make(Splitter& splitter, uint32_t input, RowSpace& space, Record
     uint32_t end = fixedBytes;
     for (const Text& text : texts) {
       const Cell cell = text.cells[at];
-      std::memcpy(row + end, cell.data, cell.size);
+      copyBytes(row + end, cell.text());
       end += cell.size;
       storeAs(row + text.offset, end | (cell.kind == Cell::kNull ? kNullText : 0));
     }
@@ -81,8 +83,7 @@ void KeyedRows::make(Splitter& splitter, uint32_t input, RowSpace& space, Record
     char* const key = space.reserve(most);
     char* row = key;
     for (const Part& part : parts) row = putKey(row, part.column, part.cells[at], lines[at]);
-    std::memcpy(row, text.data(), text.size());
-    row[text.size()] = '\r';
+    *copyBytes(row, text) = '\r';
     records[at] = space.add(text.size() + (changesEnding && endsWithReturn_ ? 1 : 0), row - key);
   }
 }
