@@ -15,11 +15,14 @@ export const tableOptions: Option[] = [...dialectOptions];
 /** Modifiers are taken from the end, so a column's name may hold colons. */
 function parseKey(text: string): TableSortKey {
   const words = text.split(':');
-  const take = (pattern: RegExp): string | undefined =>
-    words.length > 1 && pattern.test(words.at(-1) ?? '') ? words.pop() : undefined;
-  const nulls = take(/^nulls-?(first|last)$/);
-  const direction = take(/^(asc|desc)$/);
-  const kind = take(/^(text|number|date)$/) as TableSortKey['kind'];
+  const modifiers = [/^(text|number|date)$/, /^(asc|desc)$/, /^nulls-?(first|last)$/];
+  const taken: (string | undefined)[] = [];
+  while (words.length > 1) {
+    const at = modifiers.findIndex((pattern) => pattern.test(words.at(-1) as string));
+    if (at < 0 || taken[at]) break;
+    taken[at] = words.pop();
+  }
+  const [kind, direction, nulls] = taken as [TableSortKey['kind'], string?, string?];
   const nullsFirst = nulls?.endsWith('first') === true;
   return { column: words.join(':'), kind, descending: direction === 'desc', nullsFirst };
 }

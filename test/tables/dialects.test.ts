@@ -73,6 +73,13 @@ test('TSV has quotes if they are well formed, and otherwise none', async () => {
   expect((await read('a\tb\n"x" y\t"z\n', { format })).rows).toEqual([['"x" y', '"z']]);
 });
 
+test('TSV without a tab is one column, unless its header and rows agree on another delimiter', async () => {
+  const format = 'tsv';
+  expect((await read('a;b\nx;y\n', { format })).rows).toEqual([['x', 'y']]);
+  expect((await read('a\nx, y\nz, w\n', { format })).rows).toEqual([['x, y'], ['z, w']]);
+  expect((await read('x,y\n', { format, header: false })).rows).toEqual([['x,y']]);
+});
+
 test('a quoted empty field is null, and keeps its row', async () => {
   expect((await read('a,b\n"",\n,\nx,""\n')).rows).toEqual([
     [null, null],

@@ -60,6 +60,12 @@ test('ids past 2^53 stay distinct, ordered and unchanged', async () => {
   expect((await sort(lines, 'id')).text).toBe(`${lines[1]}\n${lines[0]}\n`);
 });
 
+test('numbers in strings stay strings, but sort as numbers', async () => {
+  const lines = ['{"n":"10"}', '{"n":"9"}'];
+  expect((await read(lines)).columns).toEqual({ n: 'string' });
+  expect((await sort(lines, 'n')).text).toBe(`${lines[1]}\n${lines[0]}\n`);
+});
+
 test('a key that the sample lacks is searched for, and never dropped', async () => {
   const filler = Array(6000).fill('{"a":"abcdefghijklmnopqrstuvwxyz"}');
   const lines = [filler, '{"late":10}', '{"late":9}', Array(30).fill(filler)].flat(2);

@@ -59,6 +59,7 @@ test('numbers are read as people write them', async () => {
     '$1,234.50',
     '1234.5 EUR',
     '1.2345e3',
+    '１２３４．５',
     '123450%',
   ];
   expect(await valuesOf(point, 'decimal(9,2)')).toEqual(point.map(() => 123450n));

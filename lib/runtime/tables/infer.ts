@@ -11,7 +11,7 @@ import { type DataType, decimalType, maxPrecision } from '../../plan/types.js';
 
 export interface Inference {
   readonly type: DataType;
-  /** Keys have no limit on digits, and lose nothing by taking 007 for a number. */
+  /** Keys have no limit on digits, and lose nothing by taking 007 or "7" for a number. */
   readonly keyKind: KeyKind;
   readonly hasLeadingZeros: boolean;
   readonly hasValues: boolean;
@@ -137,8 +137,8 @@ export class Inferrer {
     }
     const numbers = numbersOf(column, spelling.decimalMark);
     // Nan and Inf alone are names.
-    if (numbers.fits === values && strings === 0 && numbers.wholeDigits + numbers.scale > 0) {
-      const type = numberType(numbers, this.#isComplete);
+    if (numbers.fits === values && numbers.wholeDigits + numbers.scale > 0) {
+      const type = strings > 0 ? 'string' : numberType(numbers, this.#isComplete);
       return { ...text, type, keyKind: 'number', hasLeadingZeros: numbers.hasLeadingZero };
     }
     const dates = datesOf(column, spelling.dateOrder);
@@ -148,8 +148,7 @@ export class Inferrer {
     }
     const isNumbers = numbers.fits >= dates.fits;
     const { fits, misfits, firstMisfit } = isNumbers ? numbers : dates;
-    if (2 * fits < values || (isNumbers && strings === values)) return text;
-    const value = misfits > 0 ? firstMisfit : isNumbers ? 'a string' : 'a number';
-    return { ...text, nearMiss: { kind: isNumbers ? 'number' : 'date', value } };
+    if (2 * fits < values || misfits === 0) return text;
+    return { ...text, nearMiss: { kind: isNumbers ? 'number' : 'date', value: firstMisfit } };
   }
 }

@@ -99,7 +99,9 @@ function bestLayout(
   format: TableFormat,
   options: TableOptions,
 ): Layout {
-  const usual = format === 'tsv' ? ['\t'] : [',', ';', '\t', '|'];
+  // Without a header, TSV that has no tab is more likely one column than misnamed.
+  const isTabbed = format === 'tsv' && (head.text.includes('\t') || options.header === false);
+  const usual = isTabbed ? ['\t'] : format === 'tsv' ? ['\t', ',', ';'] : [',', ';', '\t', '|'];
   const layouts = (options.delimiter ? [options.delimiter] : usual).map((delimiter) => {
     const tried = (hasQuotes: boolean, isPadded: boolean): Layout =>
       layoutOf(head, start, { delimiter, terminator, hasQuotes, isPadded }, options);
@@ -114,7 +116,9 @@ function bestLayout(
     return other.regularity === 1 ? other : plain;
   });
   const score = ({ rows, regularity, hasTitle, trial }: Layout): number => {
-    if ((rows[0]?.cells.length ?? 0) < 2 || (hasTitle && trial.delimiter === '|')) return 0;
+    const isUnlikely = trial.delimiter === '|' || (format === 'tsv' && !isTabbed);
+    const isDoubtful = isUnlikely && (hasTitle || (format === 'tsv' && regularity < 1));
+    if ((rows[0]?.cells.length ?? 0) < 2 || isDoubtful) return 0;
     // Decimal commas are regular too, if the header is taken for a title or there is none.
     const isSplitNumber =
       trial.delimiter === ',' &&

@@ -46,6 +46,11 @@ function kindOfType(type: DataType): KeyKind {
   return type === 'boolean' ? type : 'number';
 }
 
+function isGuessed({ kind, isInferred, column: { spelling } }: SettledKey): boolean {
+  if (isInferred) return true;
+  return kind === 'number' ? !spelling.isMarkCertain : spelling.dateOrder === 'unknown';
+}
+
 function checkDelimiters([first, ...others]: readonly Sniffed[]): void {
   const { name, delimiter } = (first as Sniffed).form;
   const other = others.find(({ form }) => form.delimiter !== delimiter)?.form;
@@ -86,6 +91,7 @@ export class TableSorter implements InferringPlanner {
     text.checkAlike(true);
     this.canRetry = !text.survey.isComplete && !text.hasStream;
     this.keys = this.#settleKeys(text, givenTypes(text, options.types));
+    this.canRetry &&= this.keys.some(isGuessed);
 
     const { form, preamble } = text.sources[0] as Sniffed;
     const charsets = new Set(text.sources.map((source) => source.form.charset));

@@ -41,34 +41,45 @@ void ColumnSurvey::add(const Cell& cell) {
   ++values;
   strings += uint64_t{cell.kind == Cell::kString};
   booleans += uint64_t{equalsInAnyCase(text, "true") || equalsInAnyCase(text, "false")};
-  addNumber(text, '.', numbers[0]);
-  addNumber(text, ',', numbers[1]);
-  for (size_t order = 0; order < dates.size(); ++order) {
-    addDate(text, static_cast<DateOrder>(order), dates[order]);
+  addNumber(text);
+  addDate(text);
+}
+
+// In both of these, a reading that did not depend on the mark or the order serves the others too.
+void ColumnSurvey::addNumber(std::string_view text) {
+  bool isSettled = false;
+  for (const char mark : {'.', ','}) {
+    Numbers& found = numbers[mark == '.' ? 0 : 1];
+    if (found.isHopeless()) continue;
+    if (!found.note(isSettled || readNumber(text, {mark, true}, number_) == Reading::kOk, text))
+      continue;
+    isSettled = !number_.hasMark && !number_.hasGroups;
+    found.wholeDigits = std::max<uint64_t>(found.wholeDigits, number_.wholeDigits);
+    found.scale = std::max<uint64_t>(found.scale, number_.scale);
+    found.hasMark |= number_.hasMark;
+    found.hasGroups |= number_.hasGroups;
+    found.hasLeadingZero |= number_.hasLeadingZero;
+    found.hasFloat |= number_.isFloat;
+    found.exceedsFloat |= !fitsFloat(number_);
   }
 }
 
-void ColumnSurvey::addNumber(std::string_view text, char mark, Numbers& found) {
-  if (found.isHopeless()) return;
-  if (!found.note(readNumber(text, {mark, true}, number_) == Reading::kOk, text)) return;
-  found.wholeDigits = std::max<uint64_t>(found.wholeDigits, number_.wholeDigits);
-  found.scale = std::max<uint64_t>(found.scale, number_.scale);
-  found.hasMark |= number_.hasMark;
-  found.hasGroups |= number_.hasGroups;
-  found.hasLeadingZero |= number_.hasLeadingZero;
-  found.hasFloat |= number_.isFloat;
-  found.exceedsFloat |= !fitsFloat(number_);
-}
-
-void ColumnSurvey::addDate(std::string_view text, DateOrder order, Dates& found) {
-  if (found.isHopeless()) return;
+void ColumnSurvey::addDate(std::string_view text) {
   Moment moment;
-  if (!found.note(readMoment(text, order, moment) == Reading::kOk, text)) return;
-  found.hasTime |= moment.hasTime;
-  found.hasNanoseconds |= moment.nanoseconds % 1000 != 0;
-  found.needsOrder |= moment.separator != 0;
-  found.hasDots |= moment.separator == '.';
-  found.mayStartWithYear |= moment.separator == '-' && moment.hasShortYear;
+  bool isSettled = false;
+  for (size_t order = 0; order < dates.size(); ++order) {
+    Dates& found = dates[order];
+    if (found.isHopeless()) continue;
+    const bool fits =
+        isSettled || readMoment(text, static_cast<DateOrder>(order), moment) == Reading::kOk;
+    if (!found.note(fits, text)) continue;
+    isSettled = moment.separator == 0;
+    found.hasTime |= moment.hasTime;
+    found.hasNanoseconds |= moment.nanoseconds % 1000 != 0;
+    found.needsOrder |= moment.separator != 0;
+    found.hasDots |= moment.separator == '.';
+    found.mayStartWithYear |= moment.separator == '-' && moment.hasShortYear;
+  }
 }
 
 }  // namespace volcano

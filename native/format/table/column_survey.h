@@ -58,8 +58,8 @@ struct ColumnSurvey {
   void add(const Cell& cell);
 
  private:
-  void addNumber(std::string_view text, char mark, Numbers& found);
-  static void addDate(std::string_view text, DateOrder order, Dates& found);
+  void addNumber(std::string_view text);
+  void addDate(std::string_view text);
 
   SpeltNumber number_;
 };

@@ -31,7 +31,11 @@ class CsvSplitter : public Splitter {
   size_t takeRows() override {
     text_ = rest_;
     const size_t count = findRows();
-    for (size_t column = 0; column < selection_.columns.size(); ++column) cut(column, count);
+    const std::string_view taken = text_.substr(0, text_.size() - rest_.size());
+    const bool isBare = !dialect_.isPadded && taken.find('"') == std::string_view::npos;
+    for (size_t column = 0; column < selection_.columns.size(); ++column) {
+      isBare ? cut<true>(column, count) : cut<false>(column, count);
+    }
     return count;
   }
 
@@ -134,18 +138,18 @@ class CsvSplitter : public Splitter {
     }
   }
 
+  template <bool kIsBare>
   void cut(size_t column, size_t count) {
-    const Selection::Column& wanted = selection_.columns[column];
     const char* const text = text_.data();
-    const uint32_t* bound = bounds_.data() + wanted.position;
+    const uint32_t* bound = bounds_.data() + selection_.columns[column].position;
     const size_t stride = stride_;
-    const bool isPadded = dialect_.isPadded;
+    const bool isPadded = !kIsBare && dialect_.isPadded;
     const std::span cells(cellsOf(column), count);
     for (Cell& cell : cells) {
       std::string_view field(text + (bound[0] + 1), bound[1] - bound[0] - 1);
       bound += stride;
       if (isPadded) field = unpadded(field);
-      if (field.starts_with('"') && dialect_.hasQuotes) field = unquoted(field);
+      if (!kIsBare && field.starts_with('"') && dialect_.hasQuotes) field = unquoted(field);
       cell = {field, field.empty() ? Cell::kNull : Cell::kField};
     }
     if (isAscii_) return;

@@ -41,6 +41,8 @@ inline std::string_view takeDigitRun(std::string_view& text) {
 // Takes spaces of any kind from the front, and returns whether there were some.
 bool skipSpaces(std::string_view& text);
 std::string_view trimmed(std::string_view text);
+// With ASCII for full-width digits and signs, in `room` if it has any.
+std::string_view narrowed(std::string_view text, std::string& room);
 // `lower` is in lower case.
 bool equalsInAnyCase(std::string_view text, std::string_view lower);
 

@@ -191,7 +191,8 @@ Reading addTime(std::string_view text, Moment& moment) {
 
 Reading readMoment(std::string_view text, DateOrder order, Moment& moment) {
   moment = {};
-  text = trimmed(text);
+  std::string room;
+  text = trimmed(narrowed(text, room));
   if (takeName(text, kWeekdays) != 0) {
     if (!skip(text, ",")) skip(text, ".");
     skipSpaces(text);

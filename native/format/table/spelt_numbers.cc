@@ -144,7 +144,20 @@ bool equalsInAnyCase(std::string_view text, std::string_view lower) {
   return std::ranges::equal(text, lower, [](char a, char b) { return (a | 0x20) == b; });
 }
 
+std::string_view narrowed(std::string_view text, std::string& room) {
+  // U+FF01 to U+FF3F, which mirror the ASCII from ! to _.
+  constexpr std::string_view kWide = "\xef\xbc";
+  if (text.find(kWide) == std::string_view::npos) return text;
+  for (; !text.empty(); text.remove_prefix(1)) {
+    const bool isWide = text.size() > kWide.size() && skip(text, kWide);
+    room += isWide ? static_cast<char>((text[0] & 0x3f) + ' ') : text[0];
+  }
+  return room;
+}
+
 Reading readNumber(std::string_view text, const Spelling& spelling, SpeltNumber& number) {
+  std::string room;
+  text = narrowed(text, room);
   if (!readWithMark(text, spelling.decimalMark, number)) return Reading::kMalformed;
   if (spelling.isMarkCertain || !number.hasGroups) return Reading::kOk;
   SpeltNumber other;
