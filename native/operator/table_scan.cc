@@ -26,7 +26,7 @@ Batch TableScan::next() {
     return {std::span(records_).first(count), sequence_++, true};
   } catch (const TextError& error) {
     const TextForm& form = plan_.table.forms[chunk_.input];
-    const uint64_t within = countLines({chunk_.text.data(), error.at()}, form.dialect.terminator);
+    const uint64_t within = countLines({chunk_.text.begin(), error.at()}, form.dialect.terminator);
     throw atLine(error, form.name, chunks_->line() + within);
   }
 }

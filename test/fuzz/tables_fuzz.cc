@@ -316,8 +316,8 @@ class Round {
   void encodings() {
     const std::string units = babble({"a\0"sv, "\xe9\0"sv, "\xac\x20", "\x3d\xd8\x00\xde"sv}, 40);
     TextForm form{"fuzz", {}, false, Utf16::kLittleEndian, 0};
-    const std::optional<std::string> text = decode(units, form);
-    require(text && isUtf8(*text), "UTF-16 becomes UTF-8");
+    const std::string text = decode(units, form).value_or("\xff");
+    require(isUtf8(text), "UTF-16 becomes UTF-8");
     const std::optional<std::string> other =
         decode(view(damaged(units, {"\xd8", "\xdc", "\0"sv})), form);
     require(!other || isUtf8(*other), "damaged UTF-16 is refused, or is other text");
@@ -327,9 +327,9 @@ class Round {
     std::string member(writer.mostBytes(units.size()), 0);
     member.resize(writer.compress(units, member));
     form.isGzip = true;
-    require(decode(member + member, form) == *text + *text, "members follow each other");
+    require(decode(member + member, form) == text + text, "members follow each other");
     require(!decode(member.substr(0, below(member.size())), form), "truncation is noticed");
-    require(decode(view(damaged(member, {"\0"sv, "\x1f", "\xff"})), form).value_or(*text) == *text,
+    require(decode(view(damaged(member, {"\0"sv, "\x1f", "\xff"})), form).value_or(text) == text,
             "damage is noticed, or is to nothing that matters");
   }
 

@@ -145,7 +145,7 @@ void checkUtf8(const TypedColumn& column, std::span<const Cell> cells,
                std::span<const std::string_view> lines) {
   for (size_t at = 0; at < cells.size(); ++at) {
     if (isUtf8(cells[at].text())) continue;
-    throw TextError(lines[at].data(),
+    throw TextError(lines[at].begin(),
                     "the column " + shown(column.name) + " holds " + shown(cells[at].text()) +
                         ", which is not UTF-8; say what it is with --encoding (encoding in the "
                         "library)");
@@ -178,7 +178,7 @@ TextError misfit(Reading reading, const std::string& column, std::string_view va
   } else {
     reason += "is not " + wanted + "; " + remedy + ", or have it read as null with --na (nulls)";
   }
-  return {line.data(), reason, ErrorCode::kTypeMismatch};
+  return {line.begin(), reason, ErrorCode::kTypeMismatch};
 }
 
 }  // namespace volcano

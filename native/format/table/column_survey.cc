@@ -3,10 +3,23 @@
 #include <algorithm>
 
 #include "format/table/charset.h"
+#include "format/table/short_number.h"
 #include "record/value_text.h"
 
 namespace volcano {
 namespace {
+
+// As readNumber, but without the canonical text.
+bool readShort(std::string_view text, char mark, SpeltNumber& number) {
+  ShortNumber found{};
+  if (!found.read(text, mark)) return false;
+  number.wholeDigits = found.wholeCount;
+  number.scale = found.count - found.wholeCount;
+  number.hasMark = text.size() > number.wholeDigits;
+  number.hasLeadingZero = number.wholeDigits > 1 && text[0] == '0';
+  number.hasGroups = number.isFloat = false;
+  return true;
+}
 
 bool fitsFloat(const SpeltNumber& number) {
   constexpr size_t kFloatDigits = 17;
@@ -51,8 +64,9 @@ void ColumnSurvey::addNumber(std::string_view text) {
   for (const char mark : {'.', ','}) {
     Numbers& found = numbers[mark == '.' ? 0 : 1];
     if (found.isHopeless()) continue;
-    if (!found.note(isSettled || readNumber(text, {mark, true}, number_) == Reading::kOk, text))
-      continue;
+    const bool fits = isSettled || readShort(text, mark, number_) ||
+                      readNumber(text, {mark, true}, number_) == Reading::kOk;
+    if (!found.note(fits, text)) continue;
     isSettled = !number_.hasMark && !number_.hasGroups;
     found.wholeDigits = std::max<uint64_t>(found.wholeDigits, number_.wholeDigits);
     found.scale = std::max<uint64_t>(found.scale, number_.scale);
@@ -66,7 +80,8 @@ void ColumnSurvey::addNumber(std::string_view text) {
 
 void ColumnSurvey::addDate(std::string_view text) {
   Moment moment;
-  bool isSettled = false;
+  int32_t days = 0;
+  bool isSettled = text.size() == sizeof "2026-04-03" - 1 && parseDate(text, days) == Parsed::kOk;
   for (size_t order = 0; order < dates.size(); ++order) {
     Dates& found = dates[order];
     if (found.isHopeless()) continue;

@@ -38,7 +38,7 @@ class JsonSplitter : public Splitter {
   void refuse(const Selection::Column& column, const Cell& cell, std::string_view row) const {
     if (spellsNull(cell, selection_.nulls)) return;
     throw TextError(
-        row.data(),
+        row.begin(),
         "the column " + shown(column.path) + " holds " + shown(cell.text()) +
             (cell.kind == Cell::kString ? ", which is a string" : ", which is not a string") +
             ", unlike the values from which its type was inferred; give it one with "

@@ -72,7 +72,8 @@ struct DateParts {
     for (size_t index = 0; index < parts.size(); ++index) {
       DatePart& part = parts[index];
       part = takeNumberPart(text, 4);
-      if (part.digits == 0 && (part.value = takeName(text, kMonths)) == 0) return false;
+      if (part.digits == 0) part.value = takeName(text, kMonths);
+      if (part.digits == 0 && part.value == 0) return false;
       if (index == separators.size()) break;
       if (!text.empty() && text[0] > '9') {
         for (const char* const suffix : {"st", "nd", "rd", "th"}) skipWord(text, suffix);

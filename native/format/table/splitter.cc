@@ -59,8 +59,8 @@ void Splitter::decodeHex(size_t column) {
       for (std::string_view rest = cell.text(); !rest.empty(); rest.remove_prefix(2)) {
         uint8_t byte = 0;
         if (rest.size() < 2 ||
-            std::from_chars(rest.data(), rest.data() + 2, byte, 16).ptr != rest.data() + 2) {
-          throw TextError(rows_[at].data(),
+            std::from_chars(rest.begin(), rest.begin() + 2, byte, 16).ptr != rest.begin() + 2) {
+          throw TextError(rows_[at].begin(),
                           "the column " + shown(selection_.columns[column].path) + " holds " +
                               shown(cell.text()) +
                               ", but bytes are written as pairs of hex digits; give it the type "

@@ -40,7 +40,7 @@ void TypedRows::make(Splitter& splitter, uint32_t input, RowSpace& space, Record
   for (size_t at = 0; at < lines.size(); ++at) {
     uint64_t bytes = fixedBytes;
     for (const Text& text : texts) bytes += text.cells[at].size;
-    if (bytes > kMaxRowBytes) throw TextError(lines[at].data(), "the row would take over 2 GiB");
+    if (bytes > kMaxRowBytes) throw TextError(lines[at].begin(), "the row would take over 2 GiB");
     char* const row = rows[at] = space.reserve(bytes);
     records[at] = space.add(bytes);
     uint32_t end = fixedBytes;
@@ -78,7 +78,7 @@ void KeyedRows::make(Splitter& splitter, uint32_t input, RowSpace& space, Record
     if (source.changesToUtf8) text = splitter.scratch().toUtf8(text);
     uint64_t most = text.size() + 1;
     for (const Part& part : parts) most += mostKeyBytes(part.column, part.cells[at]);
-    if (most > kMaxRecordBytes) throw TextError(lines[at].data(), "the row's key is too long");
+    if (most > kMaxRecordBytes) throw TextError(lines[at].begin(), "the row's key is too long");
 
     char* const key = space.reserve(most);
     char* row = key;

@@ -47,7 +47,7 @@ class Surveyor {
       } catch (const TextError& error) {
         if (part.startsAnywhere) break;
         throw atLine(error, part.form.name,
-                     reader.line() + countLines({rows.data(), error.at()}, dialect.terminator));
+                     reader.line() + countLines({rows.begin(), error.at()}, dialect.terminator));
       }
       bytes += rows.size();
       survey_.textBytes += rows.size();
