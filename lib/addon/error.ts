@@ -7,6 +7,7 @@ export type ErrorCode =
   | 'CLOSED'
   | 'DAMAGED'
   | 'EXISTS'
+  | 'FUNCTION_FAILED'
   | 'INPUT_CHANGED'
   | 'INTERNAL'
   | 'INVALID_ARGUMENT'

@@ -85,6 +85,20 @@ export interface Segment {
   close(): void;
 }
 
+/** See native/operator/call/function_host.h. It keeps alive what it returns. */
+export interface FunctionHost {
+  space(bytes: number): Buffer;
+  /** `pull` refills the space, and returns the bytes used. */
+  call(index: number, step: number, bytes: number, pull: () => number): Uint8Array;
+}
+
+/** Its calls block. */
+export interface Worker {
+  /** The next job as JSON; undefined when the engine has gone. */
+  receive(): string | undefined;
+  work(job: object, host?: FunctionHost): void;
+}
+
 export type FileTarget = { readonly name: string } & (
   | { readonly path: string }
   | { readonly descriptor: number }
@@ -129,9 +143,10 @@ export interface Addon {
   surveyTable(request: object): RunningSurvey;
   /** The engine's end and the worker's. The caller closes both. */
   openChannel(): [number, number];
-  /** Runs jobs as a worker, and returns when the engine has gone. */
-  serve(
-    options: { segment: number; channel: number; process: number; parent: number },
-    parse: (text: string) => unknown,
-  ): void;
+  readonly Worker: new (options: {
+    segment: number;
+    channel: number;
+    process: number;
+    parent: number;
+  }) => Worker;
 }

@@ -1,4 +1,5 @@
 import { invalidArgument } from '../addon/error.js';
+import type { Read } from '../plan/logical.js';
 import type { Command } from './command.js';
 import { recordOptions, recordsOf } from './records.js';
 import { outputOptions, planOptions, runPlan } from './run-plan.js';
@@ -17,7 +18,7 @@ destination is replaced whole or not at all. --set clusterSize gives a stored fi
     const sources = args.operands.slice(0, -1);
     if (sources.length === 0)
       throw invalidArgument('cp takes a source and a destination; see `volcano cp --help`');
-    await runPlan(args, signal, recordsOf(args, sources).node, args.operands.at(-1));
+    await runPlan(args, signal, recordsOf(args, sources).node as Read, args.operands.at(-1));
     return 0;
   },
 };

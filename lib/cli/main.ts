@@ -15,6 +15,11 @@ interface Entry {
 
 const commands = new Map<string, Entry>([
   ['sort', { summary: 'sort lines or fixed-width records', load: () => import('./sort.js') }],
+  ['join', { summary: 'join two tables', load: () => import('./join.js') }],
+  ['group', { summary: "aggregate a table's groups", load: () => import('./group.js') }],
+  ['distinct', { summary: 'drop repeated rows', load: () => import('./distinct.js') }],
+  ['run', { summary: 'run a plan', load: () => import('./run.js') }],
+  ['explain', { summary: "show a plan's operators", load: () => import('./explain.js') }],
   ['gen', { summary: 'generate Sort Benchmark records', load: () => import('./gen.js') }],
   ['validate', { summary: 'check their order and checksum', load: () => import('./validate.js') }],
   ['bench', { summary: 'generate, sort, validate and report', load: () => import('./bench.js') }],

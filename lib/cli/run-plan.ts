@@ -4,6 +4,7 @@ import { invalidArgument } from '../addon/error.js';
 import type { LogicalNode } from '../plan/logical.js';
 import { Executor, type Outcome } from '../runtime/executor.js';
 import { type EngineOptions, resolveResources } from '../runtime/options.js';
+import { type InferringPlanner, runWithRetry } from '../runtime/retry.js';
 import { type Planner, PlanTask, pathsOf } from '../runtime/task.js';
 import { type Arguments, type Option, parseCount } from './arguments.js';
 import { ProgressBar } from './progress-bar.js';
@@ -83,9 +84,10 @@ async function progressBar(
 export async function runPlan(
   args: Arguments,
   signal: AbortSignal,
-  node: LogicalNode | Planner,
+  work: LogicalNode | Planner | ((thorough: boolean) => InferringPlanner),
   output?: string,
 ): Promise<Outcome> {
+  const node = typeof work === 'function' ? work(false) : work;
   const executor = new Executor(resolveResources(engineOptions(args)));
   const reports = await reportsFor(args, pathsOf(node), output);
   const bar = await progressBar(args, pathsOf(node), output);
@@ -93,12 +95,12 @@ export async function runPlan(
     output === undefined
       ? undefined
       : { path: output, sync: !args.has('no-sync'), force: args.has('force') };
-  return executor
-    .run(new PlanTask(node, destination), {
-      ...reports.options,
-      signal,
-      onProgress: bar?.update.bind(bar),
-    })
+  const options = { ...reports.options, signal, onProgress: bar?.update.bind(bar) };
+  const running =
+    typeof work === 'function'
+      ? runWithRetry(executor, work, destination, options)
+      : executor.run(new PlanTask(work, destination), options);
+  return running
     .finally(() => {
       bar?.erase();
       return executor.close();

@@ -93,12 +93,13 @@ export function keyedRecords(
   };
 }
 
-export function planSort(
+/** The first half of a sort. */
+export function planRuns(
   records: SortInput,
   { processes, mergers }: SortGroups,
   { settings, budgetBytes }: Pick<Resources, 'settings' | 'budgetBytes'>,
   tuning: Tuning,
-): { root: Operator; spillBytes: number } {
+): { runs: SortRuns; spillBytes: number } {
   const { input, key, bytes, keyBytes, unique, compressProgram } = records;
   const memoryBytes = Math.max(
     budgetBytes - processes * ioBytes(records, tuning, processes, settings),
@@ -135,14 +136,25 @@ export function planSort(
     reduce: unique ? { op: 'unique' } : records.reduce,
     compressProgram,
   };
+  return { runs: sorted, spillBytes: Math.ceil(count * (recordBytes + keyBytes)) };
+}
+
+export function planSort(
+  records: SortInput,
+  { processes, mergers }: SortGroups,
+  { settings, budgetBytes }: Pick<Resources, 'settings' | 'budgetBytes'>,
+  tuning: Tuning,
+): { root: Operator; spillBytes: number } {
+  const { key, unique } = records;
+  const { runs, spillBytes } = planRuns(records, { processes, mergers }, { settings, budgetBytes }, tuning);
   const producers = mergers === processes ? undefined : processes;
   const shared =
-    processes === 1 ? sorted : exchangeOf(sorted, { kind: 'broadcast' }, producers, settings);
+    processes === 1 ? runs : exchangeOf(runs, { kind: 'broadcast' }, producers, settings);
   // Several mergers need to know how much each has left; one can drop duplicates as it goes.
   const ranges = { op: 'runRanges', input: shared, unique: unique && mergers > 1 } as const;
   const merged: Operator = { op: 'merge', key, input: ranges };
   return {
     root: unique && !ranges.unique ? { op: 'unique', key, input: merged } : merged,
-    spillBytes: Math.ceil(count * (recordBytes + keyBytes)),
+    spillBytes,
   };
 }

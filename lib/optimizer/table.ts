@@ -1,10 +1,15 @@
 // What the planner knows of an input that has rows, whatever it is: files, a device, or a program.
+import type { RecordFormat } from '../plan/logical.js';
 import type { Operator, Tuning } from '../plan/physical.js';
 import type { Field } from '../plan/types.js';
 
 export interface TableField extends Field {
   /** Its type was guessed from text, so it can also be read as a `string`, which keeps that text. */
   readonly isInferred: boolean;
+  /** That text is JSON: a number, a boolean or a nested value. */
+  readonly isJson?: boolean;
+  /** It is a whole opaque record of this format, or a field of one. */
+  readonly record?: RecordFormat | 'field';
 }
 
 /** The processes that run a part of a plan. */

@@ -1,72 +1,286 @@
 // The builder: each call returns a new plan and leaves the old one as it was.
-import { checkInteger, invalidArgument } from '../addon/error.js';
-import { addon } from '../addon/load.js';
-import { type Column, checkColumns, resolveKeys, type SortKey } from './keys.js';
-import type { Read, RecordFormat, Sort } from './logical.js';
-import { isStoredPath } from './paths.js';
+import { invalidArgument } from '../addon/error.js';
+import type { AggregateOf, AggregateType } from './aggregates.js';
+import { checkNode, frozen } from './check-query.js';
+import { type ExchangeOptions, exchangeArguments } from './exchanges.js';
+import type { Expression } from './expression.js';
+import { isFunction, type SupportFunction, specOf } from './functions.js';
+import { type Flat, type Joined, type JoinKeys, type JoinOptions, joinArguments } from './joins.js';
+import type { FixedKey } from './keys.js';
+import {
+  type DivisionTuning,
+  type GroupAlgorithm,
+  type JoinKind,
+  nodesOf,
+  type QueryNode,
+  type SetKind,
+  type Types,
+} from './query.js';
+import { sortOfRecords } from './records.js';
+import type { InputRow, Row } from './types.js';
+import {
+  type Name,
+  type OrderKey,
+  ordersOf,
+  type Value,
+  type ValueType,
+  valueNodeOf,
+  type Whatever,
+} from './values.js';
 
-export class Plan {
+export interface Algorithm {
+  /** By default the engine chooses. */
+  readonly algorithm?: GroupAlgorithm;
+}
+
+/** An operator of your own. `next` returns some rows, perhaps none, or undefined at its end. */
+export interface UserOperator<Output> {
+  open?(): void;
+  next(): readonly Output[] | undefined;
+  close?(): void;
+}
+
+/** `next` returns some rows, or undefined at the end. */
+export interface OperatorInput<Input> {
+  next(): Input[] | undefined;
+}
+
+type Values<Columns> = Readonly<Record<string, Value<Columns>>>;
+type Selected<Given, Columns> = { -readonly [New in keyof Given]: ValueType<Given[New], Columns> };
+type Without<Columns, Names> = {
+  [Column in keyof Columns as Column extends Names ? never : Column]: Columns[Column];
+};
+type Alike<Columns> = Plan<{ [Column in keyof Columns]: Whatever }>;
+
+const brand = Symbol.for('volcano.plan');
+
+/** The command and the library can be two copies of this module, so `instanceof` will not do. */
+export function isPlan(given: unknown): given is Plan {
+  return given instanceof Object && brand in given;
+}
+
+export function nodeOf(given: unknown): QueryNode {
+  if (isPlan(given)) return given.node;
+  throw invalidArgument(`expected a plan, not ${given}`);
+}
+
+function namedValues(given: object): { name: string; value: ReturnType<typeof valueNodeOf> }[] {
+  if (!(given instanceof Object)) throw invalidArgument(`expected columns, not ${given}`);
+  const entries = Array.isArray(given) ? given.map((name) => [name, name]) : Object.entries(given);
+  return entries.map(([name, value]) => ({ name, value: valueNodeOf(`the column '${name}'`, value) }));
+}
+
+function copyOf<T>(list: readonly T[] | undefined): readonly T[] | undefined {
+  return Array.isArray(list) ? [...list] : list;
+}
+
+export class Plan<Columns = Whatever> {
   /** @internal */
-  readonly node: Read | Sort;
+  readonly node: QueryNode;
+  /** Never present; it carries the type of the rows. */
+  declare readonly columns?: Columns;
 
   /** @internal */
-  constructor(node: Read | Sort) {
-    this.node = Object.freeze(node);
+  constructor(node: QueryNode) {
+    checkNode(node, node.op);
+    this.node = frozen(node);
+    Object.defineProperty(this, brand, { value: true });
     Object.freeze(this);
   }
 
-  /** Sorts stably: by the keys in turn, or without keys by the whole record's bytes. */
-  sort(keys: readonly SortKey[] = []): Plan {
-    const { node } = this;
-    const input = node.op === 'sort' ? node.input : node;
-    const own =
-      keys.length > 0 ? keys.map((key) => Object.freeze({ ...key })) : ['record' as const];
-    // After a stable sort, the earlier order decides between equal keys.
-    const all = Object.freeze([...own, ...(node.op === 'sort' ? node.keys : [])]);
-    // What a stored file holds is known only when the plan runs.
-    if (input.format && !input.paths.some(isStoredPath))
-      resolveKeys(all, input.format, input.columns);
-    return new Plan({ op: 'sort', input, keys: all });
+  /** Keeps the rows for which an expression, or a function, is true. */
+  filter(
+    predicate: Expression<Name<Columns>, Whatever> | SupportFunction<[row: Row<Columns>], unknown>,
+  ): Plan<Columns> {
+    return this.#then('filter', {
+      predicate: isFunction(predicate)
+        ? { function: specOf('a predicate', predicate), type: 'boolean' }
+        : valueNodeOf('a predicate', predicate),
+    });
+  }
+
+  /** Gives these columns and no others. */
+  select<const Names extends readonly Name<Columns>[]>(
+    columns: Names,
+  ): Plan<Flat<Pick<Columns, Names[number]>>>;
+  select<const Given extends Values<Columns>>(columns: Given): Plan<Flat<Selected<Given, Columns>>>;
+  select(columns: object): Plan {
+    return this.#then('select', { values: namedValues(columns) });
+  }
+
+  /** Adds columns, or replaces them where they stand. */
+  extend<const Given extends Values<Columns>>(
+    columns: Given,
+  ): Plan<Flat<Without<Columns, keyof Given> & Selected<Given, Columns>>> {
+    return this.#then('extend', { values: namedValues(columns) });
+  }
+
+  /** Makes a new row of each. */
+  map<const Output extends Types>(
+    transform: SupportFunction<[row: Row<Columns>], InputRow<NoInfer<Output>>>,
+    options: { readonly columns: Output },
+  ): Plan<Output> {
+    const columns = options?.columns && { ...options.columns };
+    return this.#then('map', { ...options, function: specOf('a transform', transform), columns });
+  }
+
+  /** Calls a function on each row, for its side effects in the worker. */
+  apply(effect: SupportFunction<[row: Row<Columns>], unknown>): Plan<Columns> {
+    return this.#then('apply', { function: specOf('what apply() takes', effect) });
+  }
+
+  /**
+   * Passes the rows through an operator of your own. One instance gets them all, in order, unless
+   * `partitionBy` lets several share them: rows that agree in those columns go to the same one.
+   */
+  through<const Output extends Types>(
+    make: SupportFunction<
+      [input: OperatorInput<Row<Columns>>],
+      UserOperator<InputRow<NoInfer<Output>>>
+    >,
+    options: { readonly columns: Output; readonly partitionBy?: readonly Name<Columns>[] },
+  ): Plan<Output> {
+    return this.#then('through', {
+      ...options,
+      function: specOf('an operator', make),
+      columns: options?.columns && { ...options.columns },
+      partitionBy: copyOf(options?.partitionBy),
+    });
+  }
+
+  /** Sorts stably: by the keys in turn, or without keys by a record's bytes or all the columns. */
+  sort(keys: readonly (OrderKey<Columns> | FixedKey)[] = []): Plan<Columns> {
+    const records = sortOfRecords(this.node, keys);
+    return records ? new Plan(records) : this.#then('order', { keys: ordersOf(keys) });
+  }
+
+  /** Sorts stably by a comparison, as `Array.prototype.sort` does. Keys are much faster. */
+  sortWith(compare: SupportFunction<[a: Row<Columns>, b: Row<Columns>], number>): Plan<Columns> {
+    return this.#then('sortWith', { function: specOf('a comparison', compare) });
+  }
+
+  /** Says that the rows are sorted already, which spares a merge join its sort. It is checked. */
+  sortedBy(keys: readonly OrderKey<Columns>[]): Plan<Columns> {
+    return this.#then('sortedBy', { keys: ordersOf(keys) });
+  }
+
+  limit(count: number, options: { readonly offset?: number } = {}): Plan<Columns> {
+    return this.#then('limit', { ...options, count, offset: options.offset ?? 0 });
+  }
+
+  /** The first of the rows that agree in these columns, or in all, in the order of the input. */
+  distinct(by?: readonly Name<Columns>[], options: Algorithm = {}): Plan<Columns> {
+    return this.#then('distinct', { ...options, by: copyOf(by) });
+  }
+
+  /** A row for each group, in no order. Without keys, all rows are one group, even if there is none. */
+  groupBy<
+    const Keys extends readonly Name<Columns>[],
+    const Given extends Readonly<Record<string, AggregateOf<Columns>>> = Record<never, never>,
+  >(
+    by: Keys,
+    aggregates?: Given,
+    options: Algorithm = {},
+  ): Plan<
+    Flat<
+      Pick<Columns, Keys[number]> & {
+        -readonly [New in keyof Given]: AggregateType<Given[New], Columns>;
+      }
+    >
+  > {
+    const named = Object.entries(aggregates ?? {}).map(([name, given]) => {
+      if (given?.aggregate) return { name, aggregate: given.aggregate };
+      throw invalidArgument(`'${name}' must be an aggregate, such as count() or sum('x')`);
+    });
+    return this.#then('group', { ...options, by: copyOf(by), aggregates: named });
+  }
+
+  /** Gives the left columns, then the right ones without the keys, in no order of rows. */
+  join<
+    Right,
+    const On extends JoinKeys<Columns, Right> = never,
+    const Kind extends JoinKind = 'inner',
+  >(
+    right: Plan<Right>,
+    options: JoinOptions<Columns, Right, On, Kind>,
+  ): Plan<Joined<Columns, Right, On, Kind>> {
+    return this.#then('join', { ...joinArguments(options), other: nodeOf(right) });
+  }
+
+  /** Every row beside every row of `right`. */
+  product<Right>(
+    right: Plan<Right>,
+    options: { readonly algorithm?: 'hash' | 'merge' | 'loops' } = {},
+  ): Plan<Joined<Columns, Right, never, 'inner'>> {
+    return this.#then('join', { ...options, kind: 'inner', on: [], other: nodeOf(right) });
+  }
+
+  /** These rows and then the other's, which has the same columns. */
+  concat(other: Alike<Columns>): Plan<Columns> {
+    return this.#then('concat', { other: nodeOf(other) });
+  }
+
+  /** The distinct rows that are in either. In the set operations, null equals null. */
+  union(other: Alike<Columns>, options: Algorithm = {}): Plan<Columns> {
+    return this.#set('union', other, options);
+  }
+
+  intersection(other: Alike<Columns>, options: Algorithm = {}): Plan<Columns> {
+    return this.#set('intersection', other, options);
+  }
+
+  difference(other: Alike<Columns>, options: Algorithm = {}): Plan<Columns> {
+    return this.#set('difference', other, options);
+  }
+
+  /** The distinct rows that are in just one of the two. */
+  antiDifference(other: Alike<Columns>, options: Algorithm = {}): Plan<Columns> {
+    return this.#set('antiDifference', other, options);
+  }
+
+  /** The values of the other columns that occur here beside every row of the divisor. */
+  divide<Divisor>(
+    divisor: Plan<Divisor> & (keyof Divisor extends keyof Columns ? unknown : string extends keyof Divisor ? unknown : never),
+    options: DivisionTuning = {},
+  ): Plan<Flat<Without<Columns, keyof Divisor>>> {
+    return this.#then('divide', { ...options, other: nodeOf(divisor) });
+  }
+
+  /** Places an exchange by hand. A plan that has one runs as it is written. */
+  exchange(options: ExchangeOptions<Columns> = {}): Plan<Columns> {
+    return this.#then('exchange', exchangeArguments(options));
+  }
+
+  /** Has the plan run as it is written, with no exchanges but its own. */
+  asWritten(): Plan<Columns> {
+    return this.#then('asWritten', {});
+  }
+
+  /** What `volcano run plan.json` reads. */
+  toJSON(): object {
+    if (nodesOf(this.node).some((node) => 'held' in node)) {
+      throw invalidArgument("a plan that reads the program's own data has no form in JSON");
+    }
+    return this.node;
+  }
+
+  #set(kind: SetKind, other: unknown, options: Algorithm): Plan {
+    return this.#then('set', { ...options, kind, other: nodeOf(other) });
+  }
+
+  #then(op: QueryNode['op'], parts: object): Plan {
+    return new Plan({ ...parts, op, input: this.node } as QueryNode);
   }
 }
 
-export function read(
-  paths: string | readonly string[],
-  format?: RecordFormat,
-  columns: readonly Column[] = [],
-): Read {
-  const list = typeof paths === 'string' ? [paths] : paths;
-  if (!Array.isArray(list) || list.some((path) => typeof path !== 'string')) {
-    throw invalidArgument(`expected a path or an array of paths, not ${paths}`);
-  }
-  return {
-    op: 'read',
-    format: Object.freeze(format),
-    columns: Object.freeze(columns),
-    paths: Object.freeze([...list]),
-  };
-}
-
-/** The lines of one or more files; `-` is standard input. */
-export function lines(paths: string | readonly string[]): Plan {
-  return new Plan(read(paths, { kind: 'lines' }));
-}
-
-/** The fixed-width records of one or more files; `-` is standard input. */
-export function fixed(
-  paths: string | readonly string[],
-  options: { readonly recordSize: number; readonly columns?: readonly Column[] },
-): Plan {
-  const most = addon().constants.maxRecordBytes;
-  const recordSize = checkInteger('the record size', options?.recordSize, 1, most);
-  return new Plan(
-    read(paths, { kind: 'fixed', recordSize }, checkColumns(options.columns ?? [], recordSize)),
-  );
-}
-
-/** The records of files named `vol:DEVICE[,DEVICE]...:NAME`, in the format that they know. */
-export function stored(paths: string | readonly string[]): Plan {
-  const node = read(paths);
-  if (node.paths.some(isStoredPath)) return new Plan(node);
-  throw invalidArgument(`expected a path of the form vol:DEVICE:NAME, not ${paths}`);
+/**
+ * Choose-plan: each run calls `decide` with its parameters, and uses the plan with the index that it
+ * returns. The others open no file.
+ */
+export function choose<Columns>(
+  decide: SupportFunction<[parameters: Record<string, Whatever>], number>,
+  plans: readonly Plan<Columns>[],
+): Plan<Columns> {
+  if (!Array.isArray(plans)) throw invalidArgument(`expected a list of plans, not ${plans}`);
+  return new Plan({ op: 'choose', function: specOf('a decision', decide), plans: plans.map(nodeOf) });
 }

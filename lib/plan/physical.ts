@@ -3,6 +3,8 @@ import type { InstructionSet } from '../addon/surface.js';
 import type { ByteRange, Extent } from '../addon/volume-surface.js';
 import type { KeyField } from './keys.js';
 import type { Generate, RecordFormat } from './logical.js';
+import type { AlgebraOperator, Combiner } from './operators/algebra.js';
+import type { JobFunction } from './operators/calls.js';
 import type { ExpressionOperator } from './operators/expressions.js';
 import type { IndexOperator } from './operators/indexes.js';
 import type { LineOperator } from './operators/lines.js';
@@ -93,6 +95,9 @@ export interface Write {
 
 export type Partition =
   | { readonly kind: 'roundRobin' | 'clusters' | 'broadcast' }
+  | { readonly kind: 'neighbours' | 'inOrder' }
+  /** The consumer's index is the 32 bits at this offset in each row. */
+  | { readonly kind: 'column'; readonly offset: number }
   | { readonly kind: 'hash'; readonly key: KeyLayout }
   | {
       readonly kind: 'range';
@@ -110,15 +115,15 @@ export interface Exchange<Input> {
   readonly firstProcess?: number;
   readonly partition: Partition;
   readonly packetRecords: number;
-  /** How many packets a producer may be ahead of a consumer; 0 for no limit. */
+  /** How many packets a producer may be ahead of a consumer; 0 for no limit. For `inOrder`, pages. */
   readonly slack: number;
 }
 
 /** Shortens runs as they are spilled. What the last merge delivers must still be reduced. */
-export type Reduction = { readonly op: 'unique' };
+export type Reduction = { readonly op: 'unique' } | ({ readonly op: 'combine' } & Combiner);
 
 /** Delivers the descriptors of sorted runs. */
-export interface SortRuns {
+export interface SortRuns extends Annotation {
   readonly op: 'sortRuns';
   readonly input: Operator;
   readonly key: KeyLayout;
@@ -140,7 +145,16 @@ export interface RunRanges {
   readonly unique?: boolean;
 }
 
-export type Operator =
+export type Operator = Annotation & Step;
+
+/** For `explain` and profiles. */
+export interface Annotation {
+  readonly note?: string;
+  readonly estimatedRows?: number;
+}
+
+type Step =
+  | AlgebraOperator
   | LineOperator
   | TableOperator
   | ExpressionOperator
@@ -211,7 +225,10 @@ export interface Job {
   readonly processes: number;
   /** How many of them run the root. */
   readonly members: number;
+  /** The first of those. The default is 0. */
+  readonly firstProcess?: number;
   readonly root: Operator;
+  readonly functions?: readonly JobFunction[];
   readonly tuning: Tuning;
   /** Asks for a detailed recording. Its operators then have ids. */
   readonly recording?: { readonly traceEvents: number };

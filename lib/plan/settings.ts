@@ -41,6 +41,7 @@ export const settingTable = {
   clusterSize: clusterSize('the unit of I/O and buffering'),
   spillClusterSize: clusterSize('the same for spilled runs'),
   fanIn: orAuto(count(2, 4096, 0, 'the most runs in one merge')),
+  fanOut: orAuto(count(2, 4096, 0, 'the partitions into which a hash table spills')),
   alignment: choice(
     ['1', '2', '4', '8', '16', '32', '64'],
     'of the records that a sort holds and spills',

@@ -1,8 +1,8 @@
 // The plans that make, sort and check the Sort Benchmark's records.
 import { addon } from '../addon/load.js';
 import type { OrderSummary } from '../addon/surface.js';
-import { fixed, read } from './builder.js';
 import type { Generate, LogicalNode, Validate } from './logical.js';
+import { read, sortRecords as sortOf } from './records.js';
 
 export interface GenerateOptions {
   readonly first?: bigint;
@@ -19,7 +19,7 @@ export function generateRecords(count: number, options: GenerateOptions): Genera
 
 export function sortRecords(path: string): LogicalNode {
   const { gensortRecordBytes: recordSize, gensortKeyBytes: length } = addon().constants;
-  return fixed(path, { recordSize }).sort([{ offset: 0, length }]).node;
+  return sortOf(read(path, { kind: 'fixed', recordSize }), [{ offset: 0, length }]);
 }
 
 /** Whether a validated output is, in order, the records that were generated with that checksum. */

@@ -45,6 +45,19 @@ export type ColumnValue<Type> = Type extends `${infer Base}?`
 
 export type Row<Columns> = { -readonly [Name in keyof Columns]: ColumnValue<Columns[Name]> };
 
+type Given<Type> = Type extends `${infer Base}?`
+  ? Given<Base>
+  : Type extends 'int64' | DecimalType
+    ? ColumnValue<Type> | number | bigint
+    : Type extends 'date' | 'timestamp'
+      ? Date | string
+      : ColumnValue<Type>;
+
+/** A row as a program may give it. */
+export type InputRow<Columns> = {
+  readonly [Name in keyof Columns]?: Given<Columns[Name]> | null;
+};
+
 /** A column, once its type is known. */
 export interface Field {
   readonly name: string;

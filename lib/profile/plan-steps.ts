@@ -2,7 +2,7 @@
 import type { Job, KeyLayout, Operator, RunRanges, SortRuns } from '../plan/physical.js';
 import type { PlanStep } from './types.js';
 
-type Node = Operator | RunRanges | SortRuns;
+export type Node = Operator | RunRanges | SortRuns;
 
 function describeKey(key: KeyLayout): string {
   if (key.kind === 'range') return `by bytes ${key.offset}:${key.length}`;
@@ -15,7 +15,9 @@ function listNames(named: readonly { readonly name: string }[]): string {
   return names.slice(0, 3).join(', ') + (names.length > 3 ? ` and ${names.length - 3} more` : '');
 }
 
-function detailOf(node: Node, job: Job): string {
+export function detailOf(node: Node, job: Job): string {
+  const note = 'note' in node ? node.note : undefined;
+  if (note !== undefined && node.op !== 'exchange') return note;
   switch (node.op) {
     case 'scan':
       return listNames(node.inputs);
@@ -33,14 +35,21 @@ function detailOf(node: Node, job: Job): string {
     case 'sortRuns':
       return describeKey(node.key);
     case 'exchange':
-      return `${node.partition.kind}, ${node.producers ? `from ${node.producers}` : 'interchange'}`;
+      return `${node.partition.kind}${note ? ` ${note}` : ''}, ${node.producers ? `from ${node.producers}` : 'interchange'}`;
     default:
       return '';
   }
 }
 
-/** A merge may have more inputs than a recording has room for. Later ones count as its own work. */
-const mostMergeSteps = 500;
+/** A merge may have more inputs than a recording has room for. They then count as its own work. */
+const mostMergeSteps = 32;
+
+export function belowOf(node: Node): readonly Node[] {
+  if (node.op === 'concatenate') return node.inputs;
+  if (node.op === 'mergeInputs') return node.inputs.length < mostMergeSteps ? node.inputs : [];
+  if ('left' in node) return [node.left, node.right];
+  return 'input' in node && node.input ? [node.input as Node] : [];
+}
 
 export const jobStep: PlanStep = { id: 0, name: 'job', detail: '' };
 
@@ -49,11 +58,10 @@ export function numberOperators(job: Job): { root: Operator; steps: PlanStep[] }
   const visit = (node: Node, parent: number): Node => {
     const id = steps.length;
     steps.push({ id, parent, name: node.op, detail: detailOf(node, job) });
+    const inputs = belowOf(node).map((input) => visit(input, id));
+    const [first, second] = inputs;
     const below =
-      node.op === 'concatenate' ||
-      (node.op === 'mergeInputs' && id + node.inputs.length < mostMergeSteps)
-        ? { inputs: node.inputs.map((input) => visit(input, id)) }
-        : 'input' in node && { input: visit(node.input as Node, id) };
+      'left' in node ? { left: first, right: second } : 'input' in node ? { input: first } : first && { inputs };
     return { ...node, ...below, id } as unknown as Node;
   };
   return { root: visit(job.root, 0) as Operator, steps };

@@ -6,6 +6,7 @@ import type { Resources } from '../optimizer/resources.js';
 import type { Job } from '../plan/physical.js';
 import { numberOperators } from '../profile/plan-steps.js';
 import type { JobRecord } from '../profile/profile.js';
+import { functionError } from './functions/error.js';
 import type { Profile, Trace } from '../profile/types.js';
 import { PoolCache } from './pool-cache.js';
 import { awake, deferred } from './promises.js';
@@ -117,7 +118,8 @@ async function runPlanned(
   notes.outcome = outcome;
   if (!outcome.results) {
     task.abandon?.(outcome);
-    throw outcome.error;
+    const { error } = outcome;
+    throw error?.code === 'FUNCTION_FAILED' ? functionError(error.message) : error;
   }
   const start = process.hrtime.bigint();
   await task.finish?.(job, outcome);

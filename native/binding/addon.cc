@@ -4,8 +4,6 @@
 #include <poll.h>
 #include <unistd.h>
 
-#include <climits>
-
 #include "binding/convert.h"
 #include "binding/segment_handle.h"
 #include "binding/thread_work.h"
@@ -16,6 +14,7 @@
 #include "job/decode_tables.h"
 #include "os/channel.h"
 #include "os/inspect.h"
+#include "binding/worker_handle.h"
 
 namespace volcano {
 namespace {
@@ -54,27 +53,6 @@ template <Value (*kFunction)(const Value&)>
 Napi::Value plainFunction(const Napi::CallbackInfo& info) {
   return translatingErrors(info.Env(),
                            [&] { return toJavaScript(info.Env(), kFunction(toValue(info[0]))); });
-}
-
-Napi::Value serve(const Napi::CallbackInfo& info) {
-  return translatingErrors(info.Env(), [&] {
-    const Napi::Env env = info.Env();
-    const Value options = toValue(info[0]);
-    const auto number = [&](const char* name) {
-      return static_cast<int>(options.integer(name, 0, INT_MAX));
-    };
-    if (!tieToParent(number("parent"))) return env.Undefined();
-    const File channel(number("channel"), "the engine's channel");
-    const auto memory = std::make_shared<SharedMemory>(
-        File(number("segment"), "the shared segment"), number("process"));
-    while (std::optional<Message> message = receiveMessage(channel)) {
-      const Napi::HandleScope scope(env);
-      const Napi::Value job =
-          info[1].As<Napi::Function>().Call({Napi::String::New(env, message->text)});
-      Job(memory, toValue(job), "").work(number("process"), std::move(message->files));
-    }
-    return env.Undefined();
-  });
 }
 
 Napi::Value surveyTable(const Napi::CallbackInfo& info) {
@@ -126,7 +104,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("acceptsPositionedWrites", Napi::Function::New<plainFunction<inspectOutput>>(env));
   exports.Set("openChannel", Napi::Function::New<plainFunction<createChannel>>(env));
   exports.Set("surveyTable", Napi::Function::New<surveyTable>(env));
-  exports.Set("serve", Napi::Function::New<serve>(env));
+  exports.Set("Worker", WorkerHandle::define(env));
   return exports;
 }
 

@@ -2,15 +2,30 @@
 
 namespace volcano {
 
+Consumer::Consumer(const Context& context, const ExchangePlan& plan, const Port& port,
+                   std::unique_ptr<Producer> producer)
+    : context_(context),
+      port_(port),
+      producer_(std::move(producer)),
+      channel_(plan.spill ? std::make_unique<SpillChannel>(context, *plan.spill) : nullptr),
+      // Otherwise there is no order for the consumers to keep.
+      keepsNumbers_(port.producers() == 1 || plan.partition.partitioning == Partitioning::kInOrder),
+      lent_(port.producers()) {}
+
 void Consumer::open() {
   if (producer_) producer_->open();
 }
 
 Batch Consumer::next(std::optional<uint32_t> from) {
   throwIfCancelled();
-  Packet& packet = lent_[from.value_or(0)];
-  packet.release();
+  Delivery& delivery = lent_[from.value_or(0)];
+  Batch batch = delivery.next(channel_.get());
+  if (batch.empty() && receive(from, delivery)) batch = delivery.next(channel_.get());
+  if (!keepsNumbers_) batch.sequence = received_++ * context_.members + context_.member;
+  return batch;
+}
 
+bool Consumer::receive(std::optional<uint32_t> from, Delivery& delivery) {
   Outlook outlook = look(from);
   if (outlook == Outlook::kNothingYet) {
     port_.setAwaited(context_.member, from);
@@ -24,14 +39,9 @@ Batch Consumer::next(std::optional<uint32_t> from) {
     }
     port_.setAwaited(context_.member, std::nullopt);
   }
-  if (outlook == Outlook::kEnd) return {};
-
-  packet = port_.receive(turn_, context_);
-  // Only a single producer has an order for its consumers to keep.
-  const uint64_t sequence = port_.producers() == 1
-                                ? packet.header().number
-                                : received_++ * context_.members + context_.member;
-  return {packet.records(), sequence, packet.header().fillsClusters};
+  if (outlook == Outlook::kEnd) return false;
+  delivery.take(port_.receive(turn_, context_));
+  return true;
 }
 
 Consumer::Outlook Consumer::look(std::optional<uint32_t> from) {

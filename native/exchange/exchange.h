@@ -15,8 +15,8 @@ namespace volcano {
 class Consumer {
  public:
   // `producer` is this member's own in an interchange, and otherwise null.
-  Consumer(const Context& context, const Port& port, std::unique_ptr<Producer> producer)
-      : context_(context), port_(port), producer_(std::move(producer)), lent_(port.producers()) {}
+  Consumer(const Context& context, const ExchangePlan& plan, const Port& port,
+           std::unique_ptr<Producer> producer);
 
   uint32_t producers() const { return port_.producers(); }
   void open();
@@ -27,14 +27,18 @@ class Consumer {
  private:
   enum class Outlook { kPacket, kEnd, kNothingYet };
 
+  // Takes a packet unless the stream has ended.
+  bool receive(std::optional<uint32_t> from, Delivery& delivery);
   // With kPacket, `turn_` is its producer.
   Outlook look(std::optional<uint32_t> from);
 
   const Context& context_;
   const Port& port_;
   std::unique_ptr<Producer> producer_;
-  // The packet last delivered on each stream.
-  std::vector<Packet> lent_;
+  std::unique_ptr<SpillChannel> channel_;
+  bool keepsNumbers_;
+  // For each stream.
+  std::vector<Delivery> lent_;
   uint32_t turn_ = 0;
   uint64_t received_ = 0;
 };

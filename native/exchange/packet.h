@@ -19,15 +19,19 @@ class Packet {
     // The first records, which have their pins already.
     uint32_t pinned;
     bool fillsClusters;
-    // Counts the packets that its producer has sent.
+    // Counts the packets that its producer has sent, or is the sequence of the batch that it holds.
     uint64_t number;
+    // What it counts for in flow control.
+    uint32_t weight;
+    // Not 0 in a stub, which has no records; see overflow.h.
+    uint32_t spilledPackets;
   };
 
   Packet() = default;
   // Empty, with room for `capacity` records.
   Packet(const Context& context, uint32_t capacity)
       : Packet(context, context.buffer.fixVirtual(sizeof(Header) + capacity * sizeof(Record))) {
-    *header_ = {0, 0, 0, true, 0};
+    *header_ = {0, 0, 0, true, 0, 1, 0};
   }
   // Adopts one that another has detached.
   Packet(const Context& context, Pin pin)

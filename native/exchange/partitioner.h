@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "record/key.h"
+#include "record/hash.h"
 
 namespace volcano {
 
@@ -19,6 +19,13 @@ enum class Partitioning {
   kRange,
   // Each record to every consumer, by pinning it once for each.
   kBroadcast,
+  // By a column, in which a user's function has put the consumer's index.
+  kColumn,
+  // All of a producer's records to one consumer, which it shares with its neighbours. This makes a
+  // level of a merge tree.
+  kNeighbours,
+  // The same, with each batch in packets of its own that carry its sequence number.
+  kInOrder,
 };
 
 struct PartitionPlan {
@@ -26,18 +33,29 @@ struct PartitionPlan {
   KeyLayout key;
   // For ranges: the lowest key of each consumer but the first, ascending.
   std::vector<std::string> splitters;
+  // For a column: where in each row its 32 bits lie.
+  uint32_t columnOffset = 0;
+
+  bool isByProducer() const {
+    return partitioning == Partitioning::kNeighbours || partitioning == Partitioning::kInOrder;
+  }
 };
 
 class Partitioner {
  public:
-  // Producers start their turns at different consumers.
-  Partitioner(const PartitionPlan& plan, const char* memory, uint32_t producer, uint32_t consumers)
-      : plan_(plan), memory_(memory), consumers_(consumers), turn_(producer % consumers) {}
+  // `home` is the producer's own consumer, or the one at which it starts its turns.
+  Partitioner(const PartitionPlan& plan, const char* memory, uint32_t home, uint32_t consumers)
+      : plan_(plan), memory_(memory), consumers_(consumers), turn_(home) {}
 
   // Not for broadcasts.
   uint32_t consumerOf(const Record& record) {
     if (plan_.partitioning == Partitioning::kHash) {
-      return ((hashKey(plan_.key.of(memory_, record)) >> 32) * consumers_) >> 32;
+      return scaleHash(hashBytes(plan_.key.of(memory_, record), kExchangeSeed) >> 32, consumers_);
+    }
+    if (plan_.isByProducer()) return turn_;
+    if (plan_.partitioning == Partitioning::kColumn) {
+      return static_cast<uint32_t>(loadWord(memory_ + record.offset + plan_.columnOffset)) %
+             consumers_;
     }
     if (plan_.partitioning == Partitioning::kRange) {
       const auto above = std::upper_bound(plan_.splitters.begin(), plan_.splitters.end(),

@@ -4,9 +4,10 @@
 
 namespace volcano {
 
-Port::Port(Layout& layout, uint32_t producers, uint32_t consumers, uint32_t slack)
+Port::Port(Layout& layout, uint32_t producers, uint32_t consumers, uint32_t slack, bool isByProducer)
     : producers_(producers),
       slack_(slack),
+      isByProducer_(isByProducer),
       inboxes_(layout.array<Inbox>(consumers)),
       queues_(layout.array<Queue>(uint64_t{producers} * consumers)),
       finished_(layout.array<std::atomic<bool>>(producers)),
@@ -21,12 +22,13 @@ void Port::send(uint32_t producer, uint32_t consumer, Packet packet) const {
     if (inbox.hasLeft) return;
     char* const memory = packet.memory();
     const uint64_t offset = reinterpret_cast<char*>(&packet.header()) - memory;
-    uint32_t& link = packets.length == 0
+    uint32_t& link = packets.weight == 0
                          ? packets.head
                          : reinterpret_cast<Packet::Header*>(memory + packets.tailOffset)->next;
+    const uint32_t weight = packet.header().weight;
     link = packet.detach();
     packets.tailOffset = offset;
-    ++packets.length;
+    packets.weight += weight;
   }
   signal(consumer).notify();
 }
@@ -43,7 +45,7 @@ bool Port::mustPause(uint32_t producer) const {
   for (uint32_t consumer = 0; consumer < consumers(); ++consumer) {
     const uint32_t awaited = inboxes_[consumer].awaited;
     const bool mayOverrun = isAwaited && awaited != 0 && awaited != producer + 1;
-    if (queue(producer, consumer).length >= slack_ && !mayOverrun) return true;
+    if (queue(producer, consumer).weight >= slack_ && !mayOverrun) return true;
   }
   return false;
 }
@@ -53,10 +55,11 @@ bool Port::allConsumersLeft() const {
 }
 
 bool Port::hasPacket(uint32_t producer, uint32_t consumer) const {
-  return queue(producer, consumer).length > 0;
+  return queue(producer, consumer).weight > 0;
 }
 
 bool Port::isDrained(uint32_t producer, uint32_t consumer) const {
+  if (isByProducer_ && homeOf(producer) != consumer) return true;
   return finished_[producer] && !hasPacket(producer, consumer);
 }
 
@@ -65,7 +68,8 @@ Packet Port::receive(uint32_t producer, const Context& context) const {
   Guard guard(inboxes_[context.member].lock, Wait::kPort);
   Packet packet(context, Pin(context.buffer, packets.head));
   packets.head = packet.header().next;
-  const bool wasFull = packets.length-- == slack_;
+  const uint64_t before = packets.weight.fetch_sub(packet.header().weight);
+  const bool wasFull = before >= slack_ && before - packet.header().weight < slack_;
   guard.release();
   if (wasFull) signal(producer).notify();
   return packet;

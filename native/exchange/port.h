@@ -1,9 +1,10 @@
 // A port: the shared state of one exchange, with a queue of packets from each producer to each
 // consumer.
 //
-// Flow control lets a producer run `slack` packets ahead of each consumer. That alone can deadlock
+// Flow control lets a producer run some packets ahead of each consumer. That alone can deadlock
 // merges: each consumer waits for a producer that is held back by another consumer. So a producer
-// that someone is waiting for may overrun a consumer that is itself waiting for a third.
+// that someone is waiting for may overrun a consumer that is itself waiting for a third. Longer
+// cycles, through several exchanges, are left to the producers' StallWatch.
 #pragma once
 
 #include <atomic>
@@ -19,9 +20,11 @@ namespace volcano {
 
 class Port {
  public:
-  // A `slack` of 0 switches flow control off.
-  Port(Layout& layout, uint32_t producers, uint32_t consumers, uint32_t slack);
+  // `slack` is the weight of the packets that a queue may hold; 0 switches flow control off. With
+  // `isByProducer` each producer sends only to its home.
+  Port(Layout& layout, uint32_t producers, uint32_t consumers, uint32_t slack, bool isByProducer);
 
+  uint32_t homeOf(uint32_t producer) const { return producer * consumers() / producers_; }
   uint32_t producers() const { return producers_; }
   uint32_t consumers() const { return static_cast<uint32_t>(inboxes_.size()); }
   // Notified when there is news for the producer or the consumer with this index.
@@ -31,6 +34,10 @@ class Port {
   void send(uint32_t producer, uint32_t consumer, Packet packet) const;
   void finish(uint32_t producer) const;
   bool mustPause(uint32_t producer) const;
+  // Far more is queued than flow control would have allowed.
+  bool isOverrun(uint32_t producer, uint32_t consumer) const {
+    return slack_ > 0 && queue(producer, consumer).weight >= 2 * uint64_t{slack_} + 2;
+  }
   bool allConsumersLeft() const;
   void awaitConsumers() const { departures_.waitFor(consumers()); }
 
@@ -48,7 +55,7 @@ class Port {
     uint32_t head;
     // Where the last packet's header lies in the buffer.
     uint64_t tailOffset;
-    std::atomic<uint32_t> length;
+    std::atomic<uint64_t> weight;
   };
 
   struct alignas(64) Inbox {
@@ -69,6 +76,7 @@ class Port {
 
   uint32_t producers_;
   uint32_t slack_;
+  bool isByProducer_;
   std::span<Inbox> inboxes_;
   std::span<Queue> queues_;
   std::span<std::atomic<bool>> finished_;

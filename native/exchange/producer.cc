@@ -8,9 +8,21 @@ Producer::Producer(const Context& context, const ExchangePlan& plan, const Port&
       plan_(plan),
       port_(port),
       input_(std::move(input)),
-      partitioner_(plan.partition, context.buffer.memory(), context.member, port.consumers()),
+      partitioner_(plan.partition, context.buffer.memory(), port.homeOf(context.member), port.consumers()),
       outboxes_(port.consumers()),
-      keepsClustersWhole_(plan.partition.partitioning == Partitioning::kClusters) {}
+      keepsClustersWhole_(plan.partition.partitioning == Partitioning::kClusters),
+      keepsSequence_(plan.partition.partitioning == Partitioning::kInOrder) {
+  if (plan.spill) channel_.emplace(context, *plan.spill);
+}
+
+bool Producer::canStep() {
+  if (finished_) return false;
+  if (credit_ > 0 || !port_.mustPause(context_.member)) return true;
+  if (!watch_.isDeadlocked()) return false;
+  // Doubling keeps the time lost to deadlocks logarithmic in what must be buffered.
+  credit_ = std::exchange(nextCredit_, 2 * nextCredit_);
+  return true;
+}
 
 void Producer::run() {
   open();
@@ -49,11 +61,12 @@ bool Producer::add(uint32_t consumer, const Record& record) {
 void Producer::endBatch() {
   for (uint32_t consumer = 0; consumer < outboxes_.size(); ++consumer) {
     Outbox& outbox = outboxes_[consumer];
+    if (!outbox.spilled.empty() && !port_.isOverrun(context_.member, consumer)) sendStub(consumer);
     if (!outbox.packet) continue;
     outbox.pinnedBytes += outbox.packet.pinAdded();
     // A packet that fills slowly must not pin ever more clusters. One that keeps to a single batch
     // also keeps its place in the input's order.
-    if (keepsClustersWhole_ || outbox.pinnedBytes > 2 * context_.tuning.clusterBytes) {
+    if (keepsClustersWhole_ || keepsSequence_ || outbox.pinnedBytes > 2 * context_.tuning.clusterBytes) {
       send(consumer);
     }
   }
@@ -62,15 +75,44 @@ void Producer::endBatch() {
 void Producer::send(uint32_t consumer) {
   Outbox& outbox = outboxes_[consumer];
   outbox.packet.pinAdded();
-  outbox.packet.header().fillsClusters = keepsClustersWhole_ && batch_.fillsClusters;
-  outbox.packet.header().number = packetsSent_++;
+  Packet::Header& header = outbox.packet.header();
+  header.fillsClusters = (keepsClustersWhole_ || keepsSequence_) && batch_.fillsClusters;
+  header.number = keepsSequence_ ? batch_.sequence : packetsSent_++;
+  header.weight = weigh(outbox.packet);
   outbox.pinnedBytes = 0;
+  credit_ -= credit_ > 0 ? 1 : 0;
+  if (channel_ && port_.isOverrun(context_.member, consumer)) {
+    outbox.spilled.push_back(spillPacket(*channel_, outbox.packet));
+    outbox.packet.release();
+    if (outbox.spilled.size() == kPacketsPerStub) sendStub(consumer);
+    return;
+  }
+  sendStub(consumer);
   port_.send(context_.member, consumer, std::move(outbox.packet));
+}
+
+void Producer::sendStub(uint32_t consumer) {
+  std::vector<SpilledPacket>& spilled = outboxes_[consumer].spilled;
+  if (!channel_ || spilled.empty()) return;
+  port_.send(context_.member, consumer, makeStub(*channel_, spilled));
+  spilled.clear();
+}
+
+// A consumer that keeps the order takes a whole piece of the input from one producer while the
+// others go on with theirs, however many packets that is. So those are weighed in pages.
+uint32_t Producer::weigh(const Packet& packet) {
+  if (!keepsSequence_) return 1;
+  uint64_t bytes = plan_.packetRecords * sizeof(Record);
+  forEachCluster(packet.records(), [&](uint32_t frame, uint32_t) {
+    if (std::exchange(lastFrame_, frame) != frame) bytes += context_.buffer.frame(frame).bytes;
+  });
+  return divideUp(bytes, kPageBytes);
 }
 
 void Producer::finish() {
   for (uint32_t consumer = 0; consumer < outboxes_.size(); ++consumer) {
     if (outboxes_[consumer].packet) send(consumer);
+    sendStub(consumer);
   }
   finished_ = true;
   port_.finish(context_.member);

@@ -6,6 +6,8 @@
 
 #include "exchange/partitioner.h"
 #include "exchange/port.h"
+#include "exchange/overflow.h"
+#include "sync/stall.h"
 
 namespace volcano {
 
@@ -13,6 +15,8 @@ struct ExchangePlan {
   PartitionPlan partition;
   // From 1 to kBatchRecords.
   uint32_t packetRecords;
+  // For packets that overflow. Without it they stay in memory.
+  SpillSpace* spill = nullptr;
 };
 
 class Producer {
@@ -24,7 +28,7 @@ class Producer {
   void run();
 
   void open() { input_->open(); }
-  bool canStep() const { return !finished_ && !port_.mustPause(context_.member); }
+  bool canStep();
   // Works until it has sent a packet or has come to the end of a batch. Requires canStep.
   void step();
   // Sends what other consumers still want. The input is closed only when they have all left, for
@@ -35,12 +39,16 @@ class Producer {
   struct Outbox {
     Packet packet;
     uint64_t pinnedBytes = 0;
+    // Packets that are yet to get a stub.
+    std::vector<SpilledPacket> spilled;
   };
 
   // Returns whether that filled and sent a packet.
   bool add(uint32_t consumer, const Record& record);
   void endBatch();
   void send(uint32_t consumer);
+  void sendStub(uint32_t consumer);
+  uint32_t weigh(const Packet& packet);
   void finish();
 
   const Context& context_;
@@ -51,8 +59,15 @@ class Producer {
   std::vector<Outbox> outboxes_;
   // What is left of the input's last batch.
   Batch batch_;
-  // Consumers get whole clusters.
+  // Consumers get whole clusters, or batches in their order.
   bool keepsClustersWhole_;
+  bool keepsSequence_;
+  uint32_t lastFrame_ = 0;
+  std::optional<SpillChannel> channel_;
+  StallWatch watch_;
+  // Packets that it may send in spite of flow control, and how many the next deadlock will allow.
+  uint64_t credit_ = 0;
+  uint64_t nextCredit_ = 16;
   uint64_t packetsSent_ = 0;
   bool finished_ = false;
 };

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "operator/unique.h"
+#include "job/decode_rows.h"
+#include "operator/combine.h"
 
 namespace volcano {
 namespace {
@@ -169,7 +171,12 @@ GeneratePlan decodeGenerate(const Value& node) {
 }
 
 Reducer decodeReducer(const Value& reduce, KeyLayout key) {
-  reduce.choice("op", {"unique"});
+  if (reduce.choice("op", {"unique", "combine"}) == 1) {
+    return [combiner = std::make_shared<Combiner>(decodeCombiner(reduce))](
+               const Context& context, std::unique_ptr<Iterator> sorted) {
+      return std::make_unique<Combine>(context, *combiner, std::move(sorted));
+    };
+  }
   return [key](const Context& context, std::unique_ptr<Iterator> sorted) {
     return std::make_unique<Unique>(context, key, std::move(sorted));
   };
@@ -194,10 +201,13 @@ ExchangePlan decodeExchange(const Value& node, uint32_t consumers) {
   ExchangePlan plan{{}, decodeCount(node, "packetRecords", 1, kBatchRecords)};
   const Value& partition = node.at("partition");
   const auto partitioning = static_cast<Partitioning>(
-      partition.choice("kind", {"roundRobin", "clusters", "hash", "range", "broadcast"}));
+      partition.choice("kind", {"roundRobin", "clusters", "hash", "range", "broadcast", "column", "neighbours", "inOrder"}));
   plan.partition.partitioning = partitioning;
   if (partitioning == Partitioning::kHash || partitioning == Partitioning::kRange) {
     plan.partition.key = decodeKey(partition.at("key"));
+  }
+  if (partitioning == Partitioning::kColumn) {
+    plan.partition.columnOffset = decodeCount(partition, "offset", 0, 1 << 24);
   }
   if (partitioning != Partitioning::kRange) return plan;
   std::vector<std::string>& splitters = plan.partition.splitters;

@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "record/value_text.h"
+#include "job/decode.h"
 
 namespace volcano {
 namespace {
@@ -45,6 +46,50 @@ RowLayout decodeLayout(const Value& node, std::string_view name) {
     types.push_back(decodeType(*text));
   }
   return RowLayout(types);
+}
+
+RowJoiner decodeJoiner(const Value& node, std::string_view name, const RowLayout& left,
+                       const RowLayout& right) {
+  std::vector<JoinedColumn> columns;
+  for (const Value& column : node.list(name)) {
+    const auto indexIn = [&](const char* side, const RowLayout& layout) -> std::optional<uint32_t> {
+      if (!column.has(side)) return std::nullopt;
+      if (column.integer(side) < layout.slots().size()) return column.integer(side);
+      throw invalidPlan("its " + std::string(side) + " input has no such column");
+    };
+    const JoinedColumn joined{indexIn("left", left), indexIn("right", right)};
+    if (!joined.left && !joined.right) throw invalidPlan("a column comes from neither input");
+    if (joined.left && joined.right &&
+        left.slots()[*joined.left].type != right.slots()[*joined.right].type) {
+      throw invalidPlan("a column has two types");
+    }
+    columns.push_back(joined);
+  }
+  return {left, right, columns};
+}
+
+Combiner decodeCombiner(const Value& node) {
+  RowLayout layout = decodeLayout(node, "types");
+  const Value::List& folds = node.list("folds");
+  if (folds.size() != layout.slots().size()) throw invalidPlan("each column needs one fold");
+  std::vector<Combiner::Column> columns;
+  for (const Value& column : folds) {
+    const auto fold =
+        static_cast<Fold>(column.choice("fold", {"keep", "sum", "min", "max", "earliest"}));
+    const Type type = layout.slots()[columns.size()].type;
+    const bool isWide = type.kind == TypeKind::kDecimal && type.precision == kMaxPrecision;
+    const bool adds = isWide || type.kind == TypeKind::kInt64 || type.kind == TypeKind::kFloat64;
+    if ((fold == Fold::kSum && !adds) || (fold == Fold::kEarliest && !isWide)) {
+      throw invalidPlan("the type of " + column.text("name") + " does not suit its fold");
+    }
+    columns.push_back({fold, column.text("name")});
+  }
+  return {std::move(layout), std::move(columns)};
+}
+
+OverflowPlan decodeOverflow(const Value& node) {
+  return {static_cast<uint32_t>(node.integer("fanOut", 1, 4096)),
+          decodeClusterBytes(node, "clusterBytes")};
 }
 
 }  // namespace volcano

@@ -53,7 +53,7 @@ Value Job::coordinate(const std::vector<int>& channels) {
 
 Value::Fields Job::lead(const std::vector<int>& channels) {
   JobFiles files(job_, layout_, nullptr, deviceNames_);
-  const Program program(job_, layout_, files);
+  const Program program(job_, layout_, files, nullptr);
   if (job_.integer("processes") != channels.size() + 1) {
     throw invalidPlan("it has " + std::to_string(channels.size()) + " workers");
   }
@@ -68,11 +68,11 @@ Value::Fields Job::lead(const std::vector<int>& channels) {
   return results;
 }
 
-void Job::work(uint32_t process, std::vector<File> files) {
+void Job::work(uint32_t process, std::vector<File> files, FunctionHost* host) {
   runProcess(process, [&] {
     JobFiles own(job_, layout_, &files, deviceNames_);
     files.clear();
-    runFragments(Program(job_, layout_, own), process);
+    runFragments(Program(job_, layout_, own, host), process);
   });
   state_.workersDone().arrive();
 }
@@ -101,22 +101,37 @@ void Job::runFragments(const Program& program, uint32_t process) {
   IoDaemons daemons(buffer, settings.integer("daemons", 0, 64), [&](const auto& body) {
     state_.runThread(ThreadRole::kDaemon, process, body);
   });
+  Recording::Shared& shared = state_.recording().shared;
+  uint32_t total = 0;
+  for (const Fragment& fragment : program.fragments()) total += fragment.members;
+  shared.operatorThreads = total;
+
+  const auto run = [&, binds = settings.flag("affinity")](const Fragment& fragment) {
+    if (binds) bindToProcessor(process);
+    const uint32_t member = process - fragment.firstProcess;
+    const Context context{buffer, daemons, state_.progress(), tuning, member, fragment.members};
+    state_.runThread(ThreadRole::kOperators, process, [&] { fragment.run(context); });
+    ++shared.stalledThreads;
+  };
   std::vector<std::jthread> threads;
+  const Fragment* own = nullptr;
   try {
     for (const Fragment& fragment : program.fragments()) {
-      const uint32_t member = process - fragment.firstProcess;
-      if (member >= fragment.members) continue;
-      threads.emplace_back([&, member, binds = settings.flag("affinity")] {
-        if (binds) bindToProcessor(process);
-        const Context context{buffer, daemons, state_.progress(), tuning, member, fragment.members};
-        state_.runThread(ThreadRole::kOperators, process, [&] { fragment.run(context); });
-      });
+      if (process - fragment.firstProcess >= fragment.members) continue;
+      if (fragment.callsFunctions) {
+        own = &fragment;
+      } else {
+        threads.emplace_back(run, std::cref(fragment));
+      }
     }
   } catch (...) {
     // The threads that did start would wait for the missing one for ever.
     state_.fail(currentError());
   }
-  blockingOn(Wait::kWorkers, [&] { threads.clear(); });
+  blockingOn(Wait::kWorkers, [&] {
+    if (own) run(*own);
+    threads.clear();
+  });
   throwIfCancelled();
 }
 

@@ -26,7 +26,8 @@ class Job {
   // job's `results`, or the first `error` of any process, or neither if it was cancelled.
   Value coordinate(const std::vector<int>& channels);
   // A worker's share. Blocks, and leaves its errors to the coordinator.
-  void work(uint32_t process, std::vector<File> files);
+  // The fragment that calls functions, if it has one, runs on this thread.
+  void work(uint32_t process, std::vector<File> files, FunctionHost* host);
 
   // For any thread, until `retire`.
   const JobState& state() const { return state_; }

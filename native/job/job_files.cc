@@ -143,7 +143,7 @@ const Output& JobFiles::output() const {
 }
 
 SpillSpace& JobFiles::spill() {
-  if (!spill_) throw invalidPlan("it sorts, but the job has no spill space");
+  if (!spill_) throw invalidPlan("it may spill, but the job has no spill space");
   return *spill_;
 }
 

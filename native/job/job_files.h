@@ -28,6 +28,7 @@ class JobFiles {
 
   int standardInput() const { return standardInput_; }
   const Output& output() const;
+  bool hasSpill() const { return spill_ != nullptr; }
   SpillSpace& spill();
   // The formatted device whose index is this node's `device`.
   const DeviceSpace& volume(const Value& node) const;

@@ -6,6 +6,7 @@
 #include "operator/measured.h"
 #include "operator/merge.h"
 #include "operator/sort_runs.h"
+#include "operator/interleave.h"
 
 namespace volcano {
 namespace {
@@ -26,17 +27,43 @@ Factory measured(const Value& node, Factory make) {
 
 }  // namespace
 
-Program::Program(const Value& job, Layout& layout, JobFiles& files)
-    : processes_(job.integer("processes", 1, kMaxProcesses)), layout_(layout), files_(files) {
+Program::Program(const Value& job, Layout& layout, JobFiles& files, FunctionHost* host)
+    : processes_(job.integer("processes", 1, kMaxProcesses)),
+      layout_(layout),
+      files_(files),
+      host_(host) {
   const auto members = static_cast<uint32_t>(job.integer("members", 1, processes_));
-  IteratorFactory root = records(job.at("root"), members);
-  fragments_.push_back({0, members, [root = std::move(root)](const Context& context) {
-                          const std::unique_ptr<Iterator> iterator = root(context);
-                          iterator->open();
-                          while (!iterator->next().empty()) {
-                          }
-                          iterator->close();
-                        }});
+  addFragment(job, members, [&] {
+    return [root = records(job.at("root"), members)](const Context& context) {
+      const std::unique_ptr<Iterator> iterator = root(context);
+      iterator->open();
+      while (!iterator->next().empty()) {
+      }
+      iterator->close();
+    };
+  });
+  for (const auto& [id, filter] : bitFilters_) {
+    if (filter.setters == 0) throw invalidPlan("it tests bits that nothing sets");
+  }
+}
+
+void Program::addFragment(const Value& placement, uint32_t members,
+                          const std::function<std::function<void(const Context&)>()>& decode) {
+  const auto first = static_cast<uint32_t>(
+      placement.has("firstProcess") ? placement.integer("firstProcess", 0, processes_ - members)
+                                    : 0);
+  const Needs outer = std::exchange(needs_, {});
+  auto run = decode();
+  const Needs own = std::exchange(needs_, outer);
+  if (own.caller && first > 0) throw invalidPlan("only the calling process can read a stream");
+  const auto sharesHost = [&](const Fragment& other) {
+    return other.callsFunctions && other.firstProcess < first + members &&
+           first < other.firstProcess + other.members;
+  };
+  if (own.functions && (first == 0 || std::ranges::any_of(fragments_, sharesHost))) {
+    throw invalidPlan("each fragment that calls functions needs workers of its own");
+  }
+  fragments_.push_back({first, members, own.functions, std::move(run)});
 }
 
 Value::Fields Program::results(BufferManager& buffer) const {
@@ -48,6 +75,7 @@ Value::Fields Program::results(BufferManager& buffer) const {
 IteratorFactory Program::records(const Value& node, uint32_t members) {
   const std::string& name = node.text("op");
   if (name == "merge") return measured<MeasuredIterator>(node, merge(node, members));
+  if (name == "interleave") return measured<MeasuredIterator>(node, interleave(node, members));
   if (name == "exchange") return measured<MeasuredIterator>(node, exchange(node, members));
   for (const auto family : kFamilies) {
     for (const OperatorEntry& entry : family()) {
@@ -103,6 +131,13 @@ IteratorFactory Program::merge(const Value& node, uint32_t members) {
   };
 }
 
+IteratorFactory Program::interleave(const Value& node, uint32_t members) {
+  const Value& source = node.at("input");
+  source.at("partition").choice("kind", {"inOrder"});
+  return [input = measured<MeasuredStreams>(source, streams(source, members, {}))](
+             const Context& context) { return std::make_unique<Interleave>(input(context)); };
+}
+
 IteratorFactory Program::exchange(const Value& node, uint32_t members) {
   auto make =
       consumer(node, members, [&](uint32_t count) { return records(node.at("input"), count); });
@@ -114,23 +149,29 @@ Factory<Consumer> Program::consumer(const Value& node, uint32_t members,
   const bool isInterchange = !node.has("producers");
   const auto producers =
       isInterchange ? members : static_cast<uint32_t>(node.integer("producers", 1, processes_));
-  const auto port = keep(Port(layout_, producers, members, node.integer("slack", 0, 1 << 20)));
-  const auto makeProducer = [port, plan = keep(decodeExchange(node, members)),
-                             below = input(producers)](const Context& context) {
-    return std::make_unique<Producer>(context, *plan, *port, below(context));
+  ++exchanges_;
+  ExchangePlan decoded = decodeExchange(node, members);
+  decoded.spill = files_.hasSpill() ? &files_.spill() : nullptr;
+  const auto plan = keep(std::move(decoded));
+  const auto port = keep(Port(layout_, producers, members, node.integer("slack", 0, 1 << 30),
+                              plan->partition.isByProducer()));
+  const auto decodeProducer = [&] {
+    return [port, plan, below = input(producers)](const Context& context) {
+      return std::make_unique<Producer>(context, *plan, *port, below(context));
+    };
   };
   if (isInterchange) {
-    return [port, makeProducer](const Context& context) {
-      return Consumer(context, *port, makeProducer(context));
+    return [port, plan, makeProducer = decodeProducer()](const Context& context) {
+      return Consumer(context, *plan, *port, makeProducer(context));
     };
   }
-  const auto first = static_cast<uint32_t>(
-      node.has("firstProcess") ? node.integer("firstProcess", 0, processes_ - producers) : 0);
-  fragments_.push_back({first, producers, [makeProducer, id = idOf(node)](const Context& context) {
-                          const OperatorScope scope(id);
-                          makeProducer(context)->run();
-                        }});
-  return [port](const Context& context) { return Consumer(context, *port, nullptr); };
+  addFragment(node, producers, [&] {
+    return [makeProducer = decodeProducer(), id = idOf(node)](const Context& context) {
+      const OperatorScope scope(id);
+      makeProducer(context)->run();
+    };
+  });
+  return [port, plan](const Context& context) { return Consumer(context, *plan, *port, nullptr); };
 }
 
 }  // namespace volcano

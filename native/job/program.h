@@ -6,10 +6,13 @@
 #include <memory>
 #include <string>
 #include <vector>
+#include <map>
 
 #include "exchange/exchange.h"
 #include "job/job_files.h"
 #include "job/value.h"
+#include "operator/bit_filter.h"
+#include "operator/call/function_host.h"
 
 namespace volcano {
 
@@ -17,6 +20,8 @@ namespace volcano {
 struct Fragment {
   uint32_t firstProcess;
   uint32_t members;
+  // It must then run on the process's JavaScript thread.
+  bool callsFunctions;
   std::function<void(const Context&)> run;
 };
 
@@ -32,7 +37,8 @@ std::shared_ptr<const T> keep(T value) {
 
 class Program {
  public:
-  Program(const Value& job, Layout& layout, JobFiles& files);
+  // `host` is null in the calling process, which runs no functions.
+  Program(const Value& job, Layout& layout, JobFiles& files, FunctionHost* host);
 
   const std::vector<Fragment>& fragments() const { return fragments_; }
   // What operators have found out, once every fragment has ended.
@@ -42,15 +48,36 @@ class Program {
   IteratorFactory records(const Value& node, uint32_t members);
   Layout& layout() { return layout_; }
   JobFiles& files() { return files_; }
+  // How many have been decoded so far.
+  size_t exchanges() const { return exchanges_; }
+  // The ranges of sequence numbers that concatenations have added so far.
+  size_t extraRanges = 0;
+  // These say that the node can run only in the calling process, or only in workers.
+  void needCaller() { needs_.caller = true; }
+  FunctionHost* needFunctions() {
+    needs_.functions = true;
+    return host_;
+  }
+  // What the nodes that name the same `id` have in common.
+  BitFilterPlan& bitFilter(uint64_t id) { return bitFilters_[id]; }
   // `collect` runs in the calling process, once every fragment has ended.
   void addResult(std::string name, std::function<Value(BufferManager&)> collect) {
     results_.emplace_back(std::move(name), std::move(collect));
   }
 
  private:
+  struct Needs {
+    bool caller = false;
+    bool functions = false;
+  };
+
+  // `decode` gives the fragment's work.
+  void addFragment(const Value& placement, uint32_t members,
+                   const std::function<std::function<void(const Context&)>()>& decode);
   IteratorFactory runs(const Value& node, uint32_t members);
   Factory<std::unique_ptr<Streams>> streams(const Value& node, uint32_t members, KeyLayout key);
   IteratorFactory merge(const Value& node, uint32_t members);
+  IteratorFactory interleave(const Value& node, uint32_t members);
   IteratorFactory exchange(const Value& node, uint32_t members);
   // `input` decodes the producers' part, given their number.
   Factory<Consumer> consumer(const Value& node, uint32_t members,
@@ -59,6 +86,11 @@ class Program {
   uint32_t processes_;
   Layout& layout_;
   JobFiles& files_;
+  FunctionHost* host_;
+  // Of the fragment that is being decoded.
+  Needs needs_;
+  size_t exchanges_ = 0;
+  std::map<uint64_t, BitFilterPlan> bitFilters_;
   std::vector<Fragment> fragments_;
   std::vector<std::pair<std::string, std::function<Value(BufferManager&)>>> results_;
 };

@@ -7,14 +7,23 @@
 
 namespace volcano {
 
+struct ConcatenatePlan {
+  // The first range of sequence numbers that each input has.
+  std::vector<uint64_t> firstRanges;
+  // If it is closed early, the inputs before this one are still opened and closed: they have
+  // exchanges, at which other threads wait for this one.
+  size_t sharedEnd = 0;
+};
+
 class Concatenate : public Iterator {
  public:
-  // An input's index goes above this many bits of its own sequence numbers.
+  // An input's sequence numbers take this many bits, or several times that range if it is itself a
+  // concatenation.
   static constexpr int kSequenceBits = 48;
-  static constexpr size_t kMaxInputs = size_t{1} << (64 - kSequenceBits);
+  static constexpr size_t kMaxRanges = size_t{1} << (64 - kSequenceBits);
 
-  explicit Concatenate(std::vector<std::unique_ptr<Iterator>> inputs)
-      : inputs_(std::move(inputs)) {}
+  Concatenate(const ConcatenatePlan& plan, std::vector<std::unique_ptr<Iterator>> inputs)
+      : plan_(plan), inputs_(std::move(inputs)) {}
 
   void open() override {
     if (!inputs_.empty()) inputs_.front()->open();
@@ -23,7 +32,7 @@ class Concatenate : public Iterator {
   Batch next() override {
     while (current_ < inputs_.size()) {
       Batch batch = inputs_[current_]->next();
-      batch.sequence |= uint64_t{current_} << kSequenceBits;
+      batch.sequence += plan_.firstRanges[current_] << kSequenceBits;
       if (!batch.empty()) return batch;
       inputs_[current_++]->close();
       if (current_ < inputs_.size()) inputs_[current_]->open();
@@ -33,9 +42,14 @@ class Concatenate : public Iterator {
 
   void close() override {
     if (current_ < inputs_.size()) inputs_[current_]->close();
+    while (++current_ < plan_.sharedEnd) {
+      inputs_[current_]->open();
+      inputs_[current_]->close();
+    }
   }
 
  private:
+  const ConcatenatePlan& plan_;
   std::vector<std::unique_ptr<Iterator>> inputs_;
   size_t current_ = 0;
 };

@@ -1,5 +1,7 @@
 #include "storage/spill_space.h"
 
+#include "storage/seal.h"
+
 namespace volcano {
 
 SpillSpace::Place SpillSpace::take(uint64_t clusterBytes, uint64_t& clusters) {
@@ -34,6 +36,14 @@ Error SpillSpace::explain(const Error& error) const {
   return {error.code(),
           std::string(error.what()) + "; the job needs " + needed +
               " bytes there; free some space, or name another folder or device with -T"};
+}
+
+void verifySpill(const Device& device, uint64_t position, std::span<const char> cluster) {
+  if (device.stamp() == 0) return;
+  if (const char* flaw = flawInSeal(cluster, ClusterKind::kSpill, position, device.stamp())) {
+    throw damage(device.file().name(), "the spill cluster at byte " + std::to_string(position),
+                 flaw);
+  }
 }
 
 }  // namespace volcano

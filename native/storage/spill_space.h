@@ -50,4 +50,8 @@ class SpillSpace {
   std::atomic<uint64_t> takenBytes_{0};
 };
 
+// Throws if a cluster that was spilled to a formatted device is damaged. A spill folder is left to
+// its file system.
+void verifySpill(const Device& device, uint64_t position, std::span<const char> cluster);
+
 }  // namespace volcano

@@ -49,7 +49,7 @@ Recorder::~Recorder() {
   thread.cpuNanoseconds = nowNanoseconds(CLOCK_THREAD_CPUTIME_ID) - startCpu_;
   thread.end = now - recording_.shared.startNanoseconds;
   recording_.shared.shortEvents += shortEvents_;
-  current_ = nullptr;
+  current_ = outer_;
 }
 
 uint32_t Recorder::activityFor(uint32_t operatorId) {

@@ -46,6 +46,8 @@ class Recorder {
 
   static constinit inline thread_local Recorder* current_ = nullptr;
 
+  // A thread that lends itself to another role has that one's recorder meanwhile.
+  Recorder* outer_ = current_;
   const Recording& recording_;
   uint32_t thread_;
   uint32_t activity_ = 0;

@@ -25,7 +25,7 @@ Recording::Recording(Layout& layout, const Options& options, uint32_t processCou
       shared(layout.one<Shared>()),
       processes(layout.array<ProcessRecord>(processCount)),
       threads(layout.array<ThreadRecord>(1024 + 16 * processCount)),
-      activities(layout.array<Activity>(2 * threads.size())) {
+      activities(layout.array<Activity>(2048 + 256 * processCount)) {
   if (!options.isDetailed) return;
   threadDetails = layout.array<ThreadDetails>(threads.size());
   histograms = layout.array<ActivityHistograms>(activities.size());

@@ -172,6 +172,11 @@ struct Recording {
   struct Shared {
     std::atomic<uint32_t> cancelled;
     uint64_t startNanoseconds;
+    // The threads that run operators; those of them that have ended or wait for another; and how
+    // many such waits have ended.
+    alignas(64) std::atomic<uint32_t> operatorThreads;
+    std::atomic<uint32_t> stalledThreads;
+    std::atomic<uint64_t> resumptions;
     alignas(64) std::atomic<uint32_t> threads;
     std::atomic<uint32_t> activities;
     // These go on counting past the end of `events`.

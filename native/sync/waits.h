@@ -30,10 +30,16 @@ inline void throwIfCancelled() {
 // Counts its own lifetime as one contended wait.
 class Waiting {
  public:
-  explicit Waiting(Wait wait) : wait_(wait), start_(nowNanoseconds()), blamedUntil_(start_) {}
+  explicit Waiting(Wait wait) : wait_(wait), start_(nowNanoseconds()), blamedUntil_(start_) {
+    if (Recording::Shared* const job = stalledJob()) ++job->stalledThreads;
+  }
   Waiting(const Waiting&) = delete;
   Waiting& operator=(const Waiting&) = delete;
   ~Waiting() {
+    if (Recording::Shared* const job = stalledJob()) {
+      ++job->resumptions;
+      --job->stalledThreads;
+    }
     const uint64_t end = nowNanoseconds();
     WaitCounts& counts = countsFor(wait_);
     ++counts.contended;
@@ -58,6 +64,13 @@ class Waiting {
   uint64_t nanoseconds() const { return nowNanoseconds() - start_; }
 
  private:
+  // Null unless only another operator can end this wait.
+  Recording::Shared* stalledJob() const {
+    const bool stalls =
+        wait_ == Wait::kPacket || wait_ == Wait::kFlowControl || wait_ == Wait::kBarrier;
+    return stalls && Recorder::current() ? &Recorder::current()->recording().shared : nullptr;
+  }
+
   Wait wait_;
   uint64_t start_;
   uint64_t blamedUntil_;

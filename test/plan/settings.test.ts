@@ -11,6 +11,7 @@ const extremes = {
   clusterSize: ['4K', '12K', '128K'],
   spillClusterSize: ['4K', '128K'],
   fanIn: [2, 4096],
+  fanOut: [2, 4096],
   alignment: [4, 64],
   pools: [1, 256],
   unfix: ['record'],

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { afterAll, onTestFinished } from 'vitest';
 import { Engine, type EngineOptions, type Plan } from '../../dist/index.js';
+import { setups as rowSetups } from './rows.js';
 
 /** An engine that lasts as long as the running test. */
 export async function openEngine(options?: EngineOptions) {
@@ -46,4 +47,13 @@ export function writeInputs(file: (name: string) => string, inputs: Buffer[]) {
 export async function run(engine: Engine, plan: Plan, path: string) {
   const summary = await engine.write(plan, path, { sync: false });
   return { ...summary, output: readFileSync(path) };
+}
+
+/** Engines for the algebra, shared in the same way. */
+export async function openRowEngines() {
+  const engines = await Promise.all(
+    rowSetups.map(async (setup) => ({ ...setup, engine: await Engine.open(setup.options) })),
+  );
+  afterAll(() => Promise.all(engines.map(({ engine }) => engine.close())));
+  return engines;
 }

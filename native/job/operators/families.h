@@ -18,8 +18,7 @@ struct OperatorEntry {
 using Family = std::vector<OperatorEntry>;
 
 // The node's `inputs`, in order.
-Factory<std::vector<std::unique_ptr<Iterator>>> decodeInputs(Program& program, const Value& node,
-                                                             uint32_t members);
+Factory<std::vector<std::unique_ptr<Iterator>>> decodeInputs(Program& program, const Value& node, uint32_t members, const std::function<void()>& afterEach = {});
 
 Family fileOperators();
 Family benchmarkOperators();
@@ -27,8 +26,12 @@ Family keyOperators();
 Family tableOperators();
 Family expressionOperators();
 Family indexOperators();
+Family matchOperators();
+Family aggregateOperators();
+Family orderOperators();
+Family functionOperators();
 
 inline constexpr std::array kFamilies{fileOperators,  benchmarkOperators,  keyOperators,
-                                      tableOperators, expressionOperators, indexOperators};
+                                      tableOperators, expressionOperators, indexOperators, matchOperators, aggregateOperators, orderOperators, functionOperators};
 
 }  // namespace volcano

@@ -15,6 +15,7 @@ IteratorFactory scan(Program& program, const Value& node, uint32_t members) {
   enum Mode : size_t { kClaim, kShare, kStream };
   const size_t mode = node.choice("mode", {"claim", "share", "stream"});
   if (mode == kStream && members > 1) throw invalidPlan("only one process can scan a stream");
+  if (mode == kStream) program.needCaller();
   auto* const claimed = mode == kClaim ? &program.layout().one<std::atomic<uint64_t>>() : nullptr;
   const auto plan = keep(decodeScan(node, program.files()));
   if (mode != kStream && plan->format.isFramed()) {
@@ -42,11 +43,19 @@ IteratorFactory storedScan(Program& program, const Value& node, uint32_t) {
 }
 
 IteratorFactory concatenate(Program& program, const Value& node, uint32_t members) {
-  if (node.list("inputs").size() > Concatenate::kMaxInputs) {
-    throw invalidPlan("it has too many inputs");
-  }
-  return [inputs = decodeInputs(program, node, members)](const Context& context) {
-    return std::make_unique<Concatenate>(inputs(context));
+  ConcatenatePlan plan;
+  const size_t rangesBefore = program.extraRanges;
+  size_t exchanges = program.exchanges();
+  plan.firstRanges.push_back(0);
+  auto inputs = decodeInputs(program, node, members, [&] {
+    if (std::exchange(exchanges, program.exchanges()) < program.exchanges()) {
+      plan.sharedEnd = plan.firstRanges.size();
+    }
+    plan.firstRanges.push_back(++program.extraRanges - rangesBefore);
+  });
+  if (program.extraRanges >= Concatenate::kMaxRanges) throw invalidPlan("it has too many inputs");
+  return [inputs, plan = keep(std::move(plan))](const Context& context) {
+    return std::make_unique<Concatenate>(*plan, inputs(context));
   };
 }
 
@@ -95,10 +104,12 @@ IteratorFactory write(Program& program, const Value& node, uint32_t members) {
 }  // namespace
 
 Factory<std::vector<std::unique_ptr<Iterator>>> decodeInputs(Program& program, const Value& node,
-                                                             uint32_t members) {
+                                                             uint32_t members, const std::function<void()>& afterEach) {
   std::vector<IteratorFactory> factories;
-  for (const Value& input : node.list("inputs"))
+  for (const Value& input : node.list("inputs")) {
     factories.push_back(program.records(input, members));
+    if (afterEach) afterEach();
+  }
   return [factories](const Context& context) {
     std::vector<std::unique_ptr<Iterator>> inputs;
     inputs.reserve(factories.size());

@@ -5,15 +5,8 @@
 namespace volcano {
 namespace {
 
-// A spill folder is left to its file system; a formatted device has checksums.
 Verifier verifierFor(const Device& device, uint64_t position) {
-  if (device.stamp() == 0) return {};
-  return [&device, position](std::span<char> bytes) {
-    if (const char* flaw = flawInSeal(bytes, ClusterKind::kSpill, position, device.stamp())) {
-      throw damage(device.file().name(), "the spill cluster at byte " + std::to_string(position),
-                   flaw);
-    }
-  };
+  return [&device, position](std::span<char> bytes) { verifySpill(device, position, bytes); };
 }
 
 void requireWhole(const Pin& cluster) {

@@ -1,0 +1,168 @@
+// Opens a query's inputs, finds its columns and checks its types. What passes can be run.
+import { invalidArgument, VolcanoError } from '../../addon/error.js';
+import type { FixedKey } from '../../plan/keys.js';
+import type { Sort } from '../../plan/logical.js';
+import type { NodeOf, QueryNode, SourceNode } from '../../plan/query.js';
+import { bindExpression } from '../bind-expression.js';
+import type { Column, Ordering, Scan } from '../relation.js';
+import type { Table } from '../table.js';
+import { Binding, type Bound, checkNames, Extension, type Output, outputOf } from './bound.js';
+import { bindConcat, bindJoin, bindSet } from './combine.js';
+import { bindExchange } from './exchange.js';
+import { bindDistinct, bindGroup } from './group.js';
+
+/** What binding needs from outside. */
+export interface Surroundings {
+  readonly parameters: Readonly<Record<string, unknown>>;
+  /** A read of fixed-width records gets `unnamed` as its last fields. */
+  open(node: SourceNode, unnamed?: readonly FixedKey[]): Promise<Table>;
+  /** The index of the plan to use. */
+  decide(node: NodeOf<'choose'>): Promise<number>;
+}
+
+/** A plan that uses its parts many times over grows fast. */
+const mostNodes = 1000;
+
+function plain(columns: readonly Column[]): Output[] {
+  return columns.map((column) => ({ name: column.name, column }));
+}
+
+export class Binder {
+  readonly binding: Binding;
+  readonly #surroundings: Surroundings;
+  #nodes = 0;
+
+  constructor(surroundings: Surroundings) {
+    this.binding = new Binding(surroundings.parameters);
+    this.#surroundings = surroundings;
+  }
+
+  async bind(node: QueryNode): Promise<Bound> {
+    if (++this.#nodes > mostNodes) {
+      throw new VolcanoError(
+        'INVALID_PLAN',
+        `the plan has more than ${mostNodes} operations; write part of it to a file first`,
+      );
+    }
+    if (node.op === 'choose') {
+      return this.bind(node.plans[await this.#surroundings.decide(node)] as QueryNode);
+    }
+    if (node.op === 'sort') return this.#bindSortOfRecords(node);
+    if (!('input' in node)) return this.#bindTable(await this.#surroundings.open(node));
+    const input = await this.bind(node.input);
+    if (!('other' in node)) return this.#bindUnary(node, input);
+    const other = await this.bind(node.other);
+    if (node.op === 'join') return bindJoin(this.binding, node, input, other);
+    if (node.op === 'set') return bindSet(this.binding, node, input, other);
+    if (node.op === 'concat') return bindConcat(this.binding, input, other);
+    throw invalidArgument(`${node.op} cannot be planned`);
+  }
+
+  #bindTable(table: Table): Bound {
+    const { rows, bytes } = table;
+    const textBytes = rows && bytes ? bytes / rows / table.fields.length : undefined;
+    const fields: Scan['fields'][number][] = [];
+    const outputs = table.fields.map(({ name, type, isInferred, isJson, record }, index): Output => {
+      const add = (asText: boolean): Column => {
+        const column = this.binding.column(name, asText ? 'string' : type, textBytes);
+        fields.push({ column, index, asText });
+        return column;
+      };
+      const column = add(false);
+      const hasText = isInferred && (type !== 'string' || isJson);
+      const text = hasText ? (type === 'string' ? column : add(true)) : undefined;
+      const answersTo = (given: string): boolean => table.find(given) === index;
+      return { name, column, text, isJson, record, answersTo };
+    });
+    return { relation: { op: 'scan', table, fields }, outputs, name: table.name };
+  }
+
+  async #bindSortOfRecords({ input, keys }: Sort): Promise<Bound> {
+    const unnamed = keys.filter((key): key is FixedKey => key !== 'record' && !('by' in key));
+    const all = this.#bindTable(await this.#surroundings.open(input, unnamed));
+    const count = all.outputs.length - unnamed.length;
+    const bound = { ...all, outputs: all.outputs.slice(0, count) };
+    const orderings = keys.flatMap((key): Ordering[] => {
+      if (key === 'record') return bound.outputs.map(({ column }) => ({ column }));
+      const output = 'by' in key ? outputOf(bound, key.by) : all.outputs[count + unnamed.indexOf(key)];
+      return [{ column: (output as Output).column, descending: key.descending }];
+    });
+    return { ...bound, relation: { op: 'sort', input: bound.relation, keys: orderings } };
+  }
+
+  #bindUnary(node: QueryNode, bound: Bound): Bound {
+    const { binding } = this;
+    const input = bound.relation;
+    const below = new Extension(binding, bound);
+    switch (node.op) {
+      case 'filter':
+        return this.#bindFilter(node, bound);
+      case 'apply': {
+        const callee = { role: 'apply', function: node.function } as const;
+        const calling = binding.calling(bound, 'the applied function', callee);
+        return { ...bound, relation: { op: 'call', input, ...calling } };
+      }
+      case 'select':
+      case 'extend': {
+        const made = node.values.map(({ name, value }): Output => {
+          const output = below.value(name, value);
+          const isSame = 'column' in value && value.column === name;
+          return isSame ? { ...output, name } : { ...output, name, answersTo: undefined, record: undefined };
+        });
+        const old = node.op === 'select' ? [] : bound.outputs;
+        const outputs = [
+          ...old.map((output) => made.find(({ name }) => name === output.name) ?? output),
+          ...made.filter((output) => !old.some(({ name }) => name === output.name)),
+        ];
+        return { ...bound, relation: below.relation, outputs: checkNames(outputs) };
+      }
+      case 'map': {
+        const answer = binding.columnsOf(node.columns);
+        const callee = { role: 'transform', function: node.function } as const;
+        const calling = binding.calling(bound, 'the transform', callee, answer);
+        return { ...bound, relation: { op: 'call', input, ...calling }, outputs: plain(answer) };
+      }
+      case 'through': {
+        const answer = binding.columnsOf(node.columns);
+        const callee = { role: 'operator', function: node.function } as const;
+        const calling = binding.calling(bound, 'the operator', callee, answer);
+        const partitionBy = node.partitionBy?.map((name) => outputOf(bound, name).column);
+        const relation = { op: 'through', input, ...calling, partitionBy } as const;
+        return { ...bound, relation, outputs: plain(answer) };
+      }
+      case 'order': {
+        const keys = below.orderings(node.keys);
+        return { ...bound, relation: { op: 'sort', input: below.relation, keys } };
+      }
+      case 'sortedBy': {
+        const keys = below.orderings(node.keys);
+        return { ...bound, relation: { op: 'sorted', input: below.relation, keys, name: bound.name } };
+      }
+      case 'limit':
+        return { ...bound, relation: { op: 'limit', input, count: node.count, offset: node.offset } };
+      case 'distinct':
+        return bindDistinct(binding, node, bound);
+      case 'group':
+        return bindGroup(binding, node, bound);
+      case 'exchange':
+        return bindExchange(binding, node, bound);
+      case 'asWritten':
+        return bound;
+      default:
+        throw invalidArgument(`${node.op} cannot be planned`);
+    }
+  }
+
+  #bindFilter({ predicate: given }: NodeOf<'filter'>, bound: Bound): Bound {
+    const input = bound.relation;
+    if ('function' in given) {
+      const callee = { role: 'predicate', function: given.function } as const;
+      const calling = this.binding.calling(bound, 'the predicate', callee);
+      return { ...bound, relation: { op: 'call', input, ...calling } };
+    }
+    const node = 'column' in given ? ({ op: 'column', name: given.column } as const) : given.expression;
+    const predicate = bindExpression(node, this.binding.scopeOf(bound));
+    if (predicate.type === 'boolean') return { ...bound, relation: { op: 'filter', input, predicate } };
+    throw invalidArgument(`a filter must be true or false, not ${predicate.type}; compare it with something`);
+  }
+}

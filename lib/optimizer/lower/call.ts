@@ -1,0 +1,92 @@
+// Lowers the calls of TypeScript functions.
+import type { JoinedColumn } from '../../plan/operators/algebra.js';
+import type { DataType } from '../../plan/types.js';
+import { rowsOf } from '../estimate.js';
+import { type Calling, type Column, idsOf, type RelationOf } from '../relation.js';
+import { gather, isTogether, partition, widthFor } from './exchange.js';
+import type { Lowering, Need } from './lowering.js';
+import {
+  columnsAmong,
+  holding,
+  keyingOf,
+  project,
+  type Stream,
+  slotOf,
+  stack,
+  typesOf,
+  withIds,
+} from './stream.js';
+
+interface CallArguments {
+  readonly types: readonly DataType[];
+  readonly function: number;
+  readonly argument: readonly JoinedColumn[];
+  readonly answerTypes: readonly DataType[];
+  readonly columns: readonly JoinedColumn[];
+  readonly note: string;
+}
+
+/** `columns` are those of the output, from the stream or the answer. */
+export function callOf(
+  lowering: Lowering,
+  stream: Stream,
+  calling: Calling,
+  columns: readonly Column[] = [],
+): CallArguments {
+  const { argument, answer, name } = calling;
+  return {
+    types: typesOf(stream),
+    function: lowering.addFunction(calling),
+    argument: argument.map(({ id }) => ({ left: slotOf(stream.columns, id) })),
+    answerTypes: typesOf({ columns: answer }),
+    columns: columns.map(({ id }) =>
+      idsOf(answer).includes(id) ? { right: slotOf(answer, id) } : { left: slotOf(stream.columns, id) },
+    ),
+    note: name,
+  };
+}
+
+export function lowerCall(lowering: Lowering, relation: RelationOf<'call'>, need: Need): Stream {
+  const { input, argument, answer, callee } = relation;
+  const columns = withIds(need.columns, argument);
+  const below = lowering.lower(input, { ...need, columns });
+  if (callee.role === 'predicate' || callee.role === 'apply') {
+    const stream = holding(below, idsOf(argument), columns);
+    const call = callOf(lowering, stream, relation);
+    const changes = { rows: (stream.rows * rowsOf(relation)) / (rowsOf(input) || 1), callsFunctions: true };
+    return stack(stream, (own) => ({ op: 'callFilter', input: own, ...call }), changes);
+  }
+  const stream = holding(below, columns, columns);
+  const made = [...columnsAmong(stream, need.columns), ...answer.filter(({ id }) => need.columns.has(id))];
+  const call = callOf(lowering, stream, relation, made);
+  return stack(stream, (own) => ({ op: 'callMap', input: own, ...call }), {
+    columns: made,
+    deferred: [],
+    key: undefined,
+    callsFunctions: true,
+  });
+}
+
+export function lowerThrough(lowering: Lowering, relation: RelationOf<'through'>, need: Need): Stream {
+  const { input, argument, answer, partitionBy } = relation;
+  const columns = withIds([], argument);
+  let stream = lowering.lower(input, { ...need, columns, isOrdered: !partitionBy });
+  const sent = columnsAmong(stream, columns);
+  const width = widthFor(lowering, stream);
+  if (!partitionBy) {
+    stream = gather(lowering, project(stream, sent), true);
+  } else if (partitionBy.length === 0 || (stream.members === width && isTogether(stream, partitionBy))) {
+    stream = project(stream, sent);
+  } else {
+    stream = partition(lowering, project(stream, sent, keyingOf(partitionBy)), width);
+  }
+  const call = callOf(lowering, stream, relation);
+  return stack(stream, (own) => ({ op: 'callOperator', input: own, ...call }), {
+    columns: answer,
+    isOrdered: stream.members === 1,
+    sortedBy: undefined,
+    partitionedBy: undefined,
+    key: undefined,
+    callsFunctions: true,
+  });
+}

@@ -1,0 +1,175 @@
+// Places exchanges: the only way in which a plan becomes parallel.
+//
+// An exchange is an interchange where it can be, which needs no threads and keeps rows in the cache
+// that made them. But a process that waits at one interchange serves no other, so a second one in
+// the same pipeline gets producers of its own.
+import { invalidArgument } from '../../addon/error.js';
+import { addon } from '../../addon/load.js';
+import type { Exchange, Operator, Partition } from '../../plan/physical.js';
+import type { ExchangeTuning } from '../../plan/query.js';
+import { slotBytes } from '../../plan/types.js';
+import { rowBytesOf } from '../estimate.js';
+import type { Column, RelationOf } from '../relation.js';
+import type { Lowering, Need } from './lowering.js';
+import {
+  columnsAmong,
+  describeOrderings,
+  type Keying,
+  keyingOf,
+  project,
+  type Stream,
+  sameKeying,
+  slotOf,
+  stack,
+  withIds,
+} from './stream.js';
+
+export const attached = { kind: 'attached' } as const;
+
+/** The stream has nothing deferred. With `producers` it gets threads even if it need not. */
+export function exchange(
+  lowering: Lowering,
+  stream: Stream,
+  partition: Partition,
+  consumers: number,
+  given: ExchangeTuning & { readonly note?: string } = {},
+): Stream {
+  const { settings, tuning, memory } = lowering.options;
+  const { pageBytes } = addon().constants;
+  const { packetRecords = settings.packetRecords, slack = settings.flowSlack, note } = given;
+  const isInterchange =
+    stream.members === consumers &&
+    !stream.hasInterchange &&
+    given.producers === undefined &&
+    given.firstProcess === undefined;
+  const placement = isInterchange
+    ? {}
+    : { producers: stream.members, firstProcess: lowering.place(stream, given.firstProcess) };
+
+  const isInOrder = partition.kind === 'inOrder';
+  const batchBytes = packetRecords * (rowBytesOf(stream.columns) + 16);
+  const packetBytes = isInOrder
+    ? tuning.clusterBytes
+    : Math.min(consumers * batchBytes, 3 * tuning.clusterBytes);
+  memory.setAside(stream.members * (Math.min(slack, 64) + 2) * packetBytes);
+
+  const weight = isInOrder ? Math.min((slack * tuning.clusterBytes) / pageBytes, 2 ** 30) : slack;
+  const made = stack(
+    stream,
+    (input) => ({ op: 'exchange', input, partition, packetRecords, slack: weight, note, ...placement }),
+    {
+      members: consumers,
+      rows: stream.rows * (partition.kind === 'broadcast' ? consumers : 1),
+      isOrdered: stream.isOrdered && (isInOrder || (stream.members === 1 && (consumers === 1 || partition.kind === 'clusters'))),
+      sortedBy: stream.members === 1 ? stream.sortedBy : undefined,
+      partitionedBy: partition.kind === 'hash' ? stream.key : undefined,
+      hasInterchange: isInterchange,
+      callsFunctions: isInterchange && stream.callsFunctions,
+    },
+  );
+  return isInOrder ? stack(made, (input) => ({ op: 'interleave', input })) : made;
+}
+
+/** All rows in one process, in their order if they have one and it matters. */
+export function gather(lowering: Lowering, stream: Stream, keepsOrder: boolean): Stream {
+  if (stream.members === 1 || lowering.options.isAsWritten) return stream;
+  return exchange(lowering, stream, { kind: keepsOrder && stream.isOrdered ? 'inOrder' : 'neighbours' }, 1);
+}
+
+/** Below this many rows, work that is in one process stays there. */
+const leastSpreadRows = 50_000;
+
+/** The size of the group for an operator on these inputs. */
+export function widthFor({ options }: Lowering, ...streams: readonly Stream[]): number {
+  const widest = Math.max(...streams.map(({ members }) => members));
+  if (options.isAsWritten) return widest;
+  return streams.some(({ rows }) => rows >= leastSpreadRows) ? options.width : widest;
+}
+
+/** Whether rows that agree in these columns are in one process already. */
+export function isTogether({ members, partitionedBy }: Stream, keys: readonly Column[]): boolean {
+  const isKey = ({ column }: Keying['parts'][number]): boolean => keys.some(({ id }) => id === column.id);
+  return members === 1 || (partitionedBy?.parts.every(isKey) ?? false);
+}
+
+/** Spreads a stream by the hash of its attached key, as every other with such a key is spread. */
+export function partition(lowering: Lowering, stream: Stream, consumers: number): Stream {
+  if (lowering.options.isAsWritten) return stream;
+  if (consumers === 1) return gather(lowering, stream, false);
+  const key = stream.key as Keying;
+  // Rows whose keys are dropped match nothing, wherever they are.
+  const wanted = { ...key, dropsNulls: key.dropsNulls && stream.partitionedBy?.dropsNulls };
+  if (stream.members === consumers && sameKeying(stream.partitionedBy, wanted)) return stream;
+  const note = `by ${describeOrderings(key.parts)}`;
+  return exchange(lowering, stream, { kind: 'hash', key: attached }, consumers, { note });
+}
+
+export function broadcast(lowering: Lowering, stream: Stream, consumers: number): Stream {
+  if (consumers === 1) return gather(lowering, stream, false);
+  return exchange(lowering, stream, { kind: 'broadcast' }, consumers);
+}
+
+/** Deals out the rows of a stream that has another number of members. */
+export function spread(lowering: Lowering, stream: Stream, consumers: number): Stream {
+  if (stream.members === consumers) return stream;
+  return exchange(lowering, stream, { kind: 'clusters' }, consumers);
+}
+
+/** Gives a stream that will be read in turns with another the threads that it then needs. */
+export function detached(lowering: Lowering, stream: Stream): Stream {
+  if (!stream.hasInterchange) return stream;
+  const { members, isOrdered, sortedBy, partitionedBy } = stream;
+  const own = exchange(lowering, stream, { kind: 'neighbours' }, members, { producers: members });
+  return { ...own, isOrdered, sortedBy, partitionedBy };
+}
+
+/** An exchange that was placed by hand. */
+export function lowerExchange(lowering: Lowering, relation: RelationOf<'exchange'>, need: Need): Stream {
+  const { route, merge, producers, firstProcess, packetRecords, slack } = relation;
+  const consumers = need.members;
+  const routed = route.kind === 'hash' ? route.by : route.kind === 'column' ? [route.column] : [];
+  const merged = merge?.map(({ column }) => column) ?? [];
+  if (route.kind === 'column' && (route.consumers ?? consumers) !== consumers) {
+    throw invalidArgument(
+      `an exchange by range to ${consumers} consumers needs ${consumers - 1} splitters, not ${Number(route.consumers) - 1}`,
+    );
+  }
+  if (route.kind === 'inOrder' && (consumers > 1 || merge)) {
+    throw invalidArgument('an exchange in order has one consumer, and does not merge');
+  }
+  if (merge && route.kind === 'hash' && !sameKeying(keyingOf(routed), { parts: merge })) {
+    throw invalidArgument(
+      'an exchange that merges can hash only its merge keys, ascending; or partition by a range or a function',
+    );
+  }
+
+  let { input } = relation;
+  if (input.op === 'call' && input.callee.role === 'partitioner' && route.kind === 'column') {
+    input = { ...input, callee: { ...input.callee, consumers } };
+  }
+  const wanted = withIds(need.columns, routed, merged);
+  let stream = lowering.lower(input, { columns: wanted, isOrdered: true, members: producers ?? consumers });
+  const key = merge ? { parts: merge } : route.kind === 'hash' ? keyingOf(route.by) : undefined;
+  const sent = route.kind === 'column' ? withIds(need.columns, routed) : need.columns;
+  stream = project(stream, columnsAmong(stream, sent), key);
+
+  let partitioning: Partition;
+  if (route.kind === 'column') {
+    const before = stream.columns.slice(0, slotOf(stream.columns, route.column.id));
+    // The value follows the byte that marks a null.
+    partitioning = { kind: 'column', offset: before.reduce((sum, { type }) => sum + slotBytes(type), 1) };
+  } else {
+    partitioning = route.kind === 'hash' ? { kind: 'hash', key: attached } : route;
+  }
+  if (!merge) return exchange(lowering, stream, partitioning, consumers, { producers, firstProcess, packetRecords, slack });
+
+  const { parts } = key as Keying;
+  const advice = 'sort below an exchange that merges';
+  const plan = { name: "an exchange's producer", keys: describeOrderings(parts), advice };
+  stream = stack(stream, (own) => ({ op: 'requireOrder', input: own, ...plan }));
+  stream = exchange(lowering, stream, partitioning, consumers, { producers, firstProcess, packetRecords, slack });
+  return stack(stream, (own) => ({ op: 'merge', input: own as Exchange<Operator>, key: attached }), {
+    isOrdered: consumers === 1,
+    sortedBy: { keys: parts },
+  });
+}

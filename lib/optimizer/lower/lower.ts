@@ -1,0 +1,124 @@
+// From relations to physical operators. Each is asked for just the columns that are used above it.
+import { columnsOf } from '../../plan/scalar.js';
+import { rowsOf } from '../estimate.js';
+import { type Column, type Relation, type RelationOf, type Scan } from '../relation.js';
+import { KiB } from '../resources.js';
+import { lowerAggregate, lowerFirst } from './aggregate.js';
+import { lowerCall, lowerThrough } from './call.js';
+import { gather, lowerExchange, spread } from './exchange.js';
+import type { Lowering, Need } from './lowering.js';
+import { lowerMatch } from './match.js';
+import { lowerLimit, lowerSort, lowerSorted } from './sort.js';
+import { computing, describe, holding, placed, project, type Stream, stack, typesOf } from './stream.js';
+
+/** The batch that an operator has made and lends. */
+const batchBytes = 128 * KiB;
+
+function lowerScan({ options }: Lowering, relation: Scan, need: Need): Stream {
+  const { table } = relation;
+  const { tuning, memory, leavesCaller } = options;
+  const fields = relation.fields.filter(({ column }) => need.columns.has(column.id));
+  const { members } = need;
+  const wanted = fields.map(({ index, asText }) => ({ index, asText }));
+  const operator = table.scan(wanted, { members, startsAtCaller: !leavesCaller, tuning });
+  memory.setAside(members * table.heldBytes(tuning.clusterBytes));
+  const rows = rowsOf(relation);
+  return {
+    build: () => ({ estimatedRows: table.rows && Math.round(rows), ...operator }),
+    columns: fields.map(({ column }) => column),
+    deferred: [],
+    members,
+    rows,
+    isOrdered: true,
+    hasInterchange: false,
+    callsFunctions: false,
+  };
+}
+
+function lowerFilter(lowering: Lowering, relation: RelationOf<'filter'>, need: Need): Stream {
+  const { input, predicate } = relation;
+  const used = columnsOf(predicate);
+  const below = lowering.lower(input, { ...need, columns: new Set([...need.columns, ...used]) });
+  const stream = holding(below, used, need.columns);
+  const test = { types: typesOf(stream), predicate: placed(predicate, stream.columns) };
+  const note = describe(predicate, stream.columns);
+  return stack(stream, (own) => ({ op: 'filter', input: own, ...test, note }), {
+    rows: (stream.rows * rowsOf(relation)) / (rowsOf(input) || 1),
+  });
+}
+
+function lowerCompute(lowering: Lowering, relation: RelationOf<'compute'>, need: Need): Stream {
+  const values = relation.values.filter(({ column }) => need.columns.has(column.id));
+  const stream = lowering.lower(relation.input, {
+    ...need,
+    columns: new Set([...need.columns, ...values.flatMap(({ value }) => [...columnsOf(value)])]),
+    isOrdered: need.isOrdered || values.some(({ value }) => value.op === 'position'),
+  });
+  return computing(stream, values, need.columns);
+}
+
+function lowerExpand(lowering: Lowering, relation: RelationOf<'expand'>, need: Need): Stream {
+  const isNeeded = (_: unknown, at: number): boolean => need.columns.has((relation.columns[at] as Column).id);
+  const lists = relation.alternatives.map((values) => values.filter(isNeeded));
+  const used = new Set(lists.flat().flatMap((value) => [...columnsOf(value)]));
+  const stream = holding(lowering.lower(relation.input, { ...need, columns: used, isOrdered: false }), used, used);
+  const alternatives = lists.map((values) => ({ columns: values.map((value) => placed(value, stream.columns)) }));
+  return stack(stream, (input) => ({ op: 'project', input, types: typesOf(stream), alternatives }), {
+    columns: relation.columns.filter(isNeeded),
+    deferred: [],
+    rows: stream.rows * lists.length,
+    isOrdered: false,
+    sortedBy: undefined,
+    key: undefined,
+  });
+}
+
+function lowerConcat(lowering: Lowering, relation: RelationOf<'concat'>, need: Need): Stream {
+  const isNeeded = (_: unknown, at: number): boolean => need.columns.has((relation.columns[at] as Column).id);
+  const own = relation.parts.map(({ input, columns }) => {
+    const wanted = columns.filter(isNeeded);
+    return project(lowering.lower(input, { ...need, columns: new Set(wanted.map(({ id }) => id)) }), wanted);
+  });
+  const widest = Math.max(...own.map(({ members }) => members));
+  const isEven = own.every(({ members }) => members === widest);
+  const parts = own.map((part) =>
+    !isEven && need.isOrdered ? gather(lowering, part, true) : spread(lowering, part, widest),
+  );
+  const rows = parts.reduce((sum, part) => sum + part.rows, 0);
+  return {
+    build: () => ({ op: 'concatenate', inputs: parts.map((part) => part.build()), estimatedRows: Math.round(rows) }),
+    columns: relation.columns.filter(isNeeded),
+    deferred: [],
+    members: (parts[0] as Stream).members,
+    rows,
+    isOrdered: true,
+    hasInterchange: parts.some((part) => part.hasInterchange),
+    callsFunctions: parts.some((part) => part.callsFunctions),
+  };
+}
+
+type Lowerer<Op extends Relation['op']> = (lowering: Lowering, relation: RelationOf<Op>, need: Need) => Stream;
+
+const lowerers: { [Op in Relation['op']]: Lowerer<Op> } = {
+  scan: lowerScan,
+  filter: lowerFilter,
+  compute: lowerCompute,
+  expand: lowerExpand,
+  concat: lowerConcat,
+  match: lowerMatch,
+  aggregate: lowerAggregate,
+  first: lowerFirst,
+  call: lowerCall,
+  through: lowerThrough,
+  sort: lowerSort,
+  sorted: lowerSorted,
+  limit: lowerLimit,
+  exchange: lowerExchange,
+};
+
+export function lowerRelation(lowering: Lowering, relation: Relation, need: Need): Stream {
+  const stream = (lowerers[relation.op] as Lowerer<Relation['op']>)(lowering, relation, need);
+  const { memory, tuning } = lowering.options;
+  if (relation.op !== 'compute') memory.setAside(stream.members * Math.min(batchBytes, tuning.clusterBytes));
+  return stream;
+}

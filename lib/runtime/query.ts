@@ -1,0 +1,126 @@
+// One run of a query: opens its inputs, binds it, and has it planned.
+import { invalidArgument, VolcanoError } from '../addon/error.js';
+import type { Bound } from '../optimizer/bind/bound.js';
+import type { PlannedJob } from '../optimizer/job.js';
+import type { OutputFormat } from '../optimizer/query.js';
+import type { Table } from '../optimizer/table.js';
+import type { FixedKey } from '../plan/keys.js';
+import { type NodeOf, nodesOf, type QueryNode, type SourceNode } from '../plan/query.js';
+import { formatOfPath, type TableFormat } from '../plan/table-options.js';
+import type { Field } from '../plan/types.js';
+import { isStreamPath } from './claims.js';
+import type { InferringPlanner } from './retry.js';
+import type { Site } from './task.js';
+
+export interface QueryRequest {
+  readonly parameters: Readonly<Record<string, unknown>>;
+  /** By default it goes by the path, and then by the first input. */
+  readonly format?: OutputFormat;
+  readonly path?: string;
+  /** Types are inferred from all of each file. */
+  readonly thorough?: boolean;
+  /** Its tables were all given the same `types`, so each need not have all that they name. */
+  readonly sharesTypes?: boolean;
+}
+
+const outputFormats: readonly OutputFormat[] = ['rows', 'csv', 'tsv', 'jsonl', 'lines', 'fixed'];
+
+export class QueryPlanner implements InferringPlanner {
+  readonly paths: readonly string[];
+  readonly isPaced: boolean;
+  /** These two are known once it has planned. */
+  fields: Field[] = [];
+  canRetry = false;
+  readonly #node: QueryNode;
+  readonly #request: QueryRequest;
+  readonly #streams = new Set<string>();
+  #firstFormat: TableFormat | undefined;
+
+  constructor(node: QueryNode, request: QueryRequest) {
+    const nodes = nodesOf(node);
+    this.paths = nodes.flatMap((own) => ('paths' in own ? own.paths : []));
+    this.isPaced = nodes.some((own) => 'held' in own && !Array.isArray(own.held));
+    this.#node = node;
+    this.#request = request;
+  }
+
+  async plan(site: Site): Promise<PlannedJob> {
+    const node = this.#node;
+    const { parameters, format: asked, path } = this.#request;
+    if (asked !== undefined && !outputFormats.includes(asked)) {
+      throw invalidArgument(`unknown format '${asked}'; use ${outputFormats.slice(1).join(', ')}`);
+    }
+    if (node.op === 'read' || node.op === 'sort') {
+      const own = (node.op === 'read' ? node : node.input).format?.kind;
+      if ((asked ?? own) === own) return site.planRecords(node);
+    }
+
+    // A sort of records does not pay for loading these.
+    const { Binder } = await import('../optimizer/bind/bind.js');
+    const { planRows, recordFormatOf } = await import('../optimizer/query.js');
+    const bound: Bound = await new Binder({
+      parameters,
+      open: (source, unnamed = []) => this.#open(source, unnamed, site),
+      decide: (choice) => this.#decide(choice),
+    }).bind(node);
+    this.fields = bound.outputs.map(({ name, column }) => ({ name, type: column.type }));
+
+    const records = recordFormatOf(bound.outputs)?.kind;
+    const format =
+      asked ??
+      (records === 'variable' ? 'lines' : records) ??
+      formatOfPath(path ?? '') ??
+      this.#firstFormat ??
+      'csv';
+    const isAsWritten = nodesOf(node).some(({ op }) => op === 'exchange' || op === 'asWritten');
+    const target = { sink: site.sink, format, isAsWritten, spill: await site.spill() };
+    return planRows(bound, target, site.resources);
+  }
+
+  async #open(node: SourceNode, unnamed: readonly FixedKey[], site: Site): Promise<Table> {
+    for (const path of 'paths' in node ? new Set(node.paths.filter(isStreamPath)) : []) {
+      if (this.#streams.has(path)) {
+        const name = path === '-' ? 'standard input' : path;
+        throw invalidArgument(`${name} can be read only once, but the plan reads it twice; save it in a file`);
+      }
+      this.#streams.add(path);
+    }
+    if (node.op === 'table' || node.op === 'tableStream') this.#firstFormat ??= node.format;
+    switch (node.op) {
+      case 'read': {
+        const { recordTable } = await import('./record-table.js');
+        const name = node.paths[0] === '-' ? 'standard input' : node.paths.join(', ');
+        return recordTable(name, await site.source(node), unnamed, site.resources.settings);
+      }
+      case 'table': {
+        const { openTable } = await import('./tables/open.js');
+        const table = await openTable({ ...node, sharesTypes: this.#request.sharesTypes }, site, { thorough: this.#request.thorough });
+        this.canRetry ||= table.canRetry && table.fields.some(({ isInferred }) => isInferred);
+        return table;
+      }
+      case 'tableStream':
+        return (await import('./program/bytes.js')).openStreamTable({ ...node, stream: node.held as never }, site);
+      case 'values':
+        return (await import('./program/values.js')).openValues({ values: node.held as never, columns: node.columns }, site);
+      case 'arrow':
+        return (await import('./arrow/source.js')).openArrow({ data: node.held as never }, site);
+    }
+  }
+
+  async #decide({ function: spec, plans }: NodeOf<'choose'>): Promise<number> {
+    const { loadFunction } = await import('./functions/load.js');
+    const { describeFailure, functionError } = await import('./functions/error.js');
+    const name = 'the decision';
+    let index: unknown;
+    try {
+      index = (await loadFunction(spec, name))({ ...this.#request.parameters });
+    } catch (error) {
+      throw functionError(describeFailure(name, error));
+    }
+    if (typeof index === 'number' && index in plans) return index;
+    throw new VolcanoError(
+      'FUNCTION_FAILED',
+      `${name} must return the index of a plan, from 0 to ${plans.length - 1}, not ${index}`,
+    );
+  }
+}

@@ -1,0 +1,37 @@
+// Packets that a producer has sent far ahead of a consumer, to end a deadlock, wait in the spill
+// space. A packet of another kind, a stub, keeps their place in the queue.
+#pragma once
+
+#include "exchange/packet.h"
+#include "operator/spool/packed_cluster.h"
+
+namespace volcano {
+
+struct SpilledPacket {
+  SpilledCluster cluster;
+  uint64_t number;
+};
+
+// A stub then takes one page.
+inline constexpr size_t kPacketsPerStub = 120;
+
+SpilledPacket spillPacket(SpillChannel& channel, const Packet& packet);
+// Waits until the packets have been written.
+Packet makeStub(SpillChannel& channel, std::span<const SpilledPacket> packets);
+
+// What a consumer has taken from one queue, and lends to the operator above.
+class Delivery {
+ public:
+  void take(Packet packet) { packet_ = std::move(packet); }
+  // The packet, or the next of those that a stub stands for; empty once all has been delivered.
+  // Its sequence is the packet's number.
+  Batch next(const SpillChannel* channel);
+
+ private:
+  Packet packet_;
+  size_t delivered_ = 0;
+  Pin cluster_;
+  Batches unpacked_;
+};
+
+}  // namespace volcano

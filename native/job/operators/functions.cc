@@ -1,0 +1,54 @@
+// Operators that call TypeScript functions.
+#include "job/decode_rows.h"
+#include "job/operators/families.h"
+#include "operator/call_filter.h"
+#include "operator/call_groups.h"
+#include "operator/call_map.h"
+#include "operator/call_operator.h"
+
+namespace volcano {
+namespace {
+
+CallPlan decodeCall(Program& program, const Value& node) {
+  return {program.needFunctions(), static_cast<uint32_t>(node.integer("function", 0, UINT32_MAX)),
+          decodeJoiner(node, "argument", decodeLayout(node, "types"), RowLayout({}))};
+}
+
+RowJoiner decodeAnswered(const Value& node) {
+  return decodeJoiner(node, "columns", decodeLayout(node, "types"),
+                      decodeLayout(node, "answerTypes"));
+}
+
+template <typename Call>
+IteratorFactory plainCall(Program& program, const Value& node, uint32_t members) {
+  return [plan = keep(decodeCall(program, node)),
+          input = program.records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<Call>(context, *plan, input(context));
+  };
+}
+
+IteratorFactory callMap(Program& program, const Value& node, uint32_t members) {
+  return [plan = keep(decodeCall(program, node)), output = keep(decodeAnswered(node)),
+          input = program.records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<CallMap>(context, *plan, *output, input(context));
+  };
+}
+
+IteratorFactory callGroups(Program& program, const Value& node, uint32_t members) {
+  const auto plan = keep(
+      CallGroupsPlan{decodeCall(program, node), decodeAnswered(node), node.flag("hasOneGroup")});
+  return [plan, input = program.records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<CallGroups>(context, *plan, input(context));
+  };
+}
+
+}  // namespace
+
+Family functionOperators() {
+  return {{"callFilter", plainCall<CallFilter>},
+          {"callMap", callMap},
+          {"callGroups", callGroups},
+          {"callOperator", plainCall<CallOperator>}};
+}
+
+}  // namespace volcano

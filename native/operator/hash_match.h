@@ -1,0 +1,56 @@
+// Hash match: one-to-one match by hybrid hashing. It builds on the right input and probes with the
+// left.
+//
+// Partitions that spill are matched afterwards in the same way, with another hash. One that
+// partitioning has failed to shrink holds mostly one key; it is matched by nested loops, a
+// memory-load of its right side at a time. With a fan-out of 1, and one key for all records, that is
+// all that happens, which makes this the nested-loops join too.
+#pragma once
+
+#include "operator/match/build_side.h"
+#include "operator/match/prober.h"
+
+namespace volcano {
+
+struct HashMatchPlan {
+  MatchPlan match;
+  std::optional<PairTest> test;
+  Thresholds thresholds;
+  OverflowPlan overflow;
+};
+
+class HashMatch : public Iterator {
+ public:
+  HashMatch(const Context& context, const HashMatchPlan& plan, SpillSpace& spill,
+            std::unique_ptr<Iterator> left, std::unique_ptr<Iterator> right);
+
+  void open() override;
+  Batch next() override { return number_(output_.next()); }
+  void close() override;
+
+ private:
+  // Two partitions with the same hashes, both spilled.
+  struct Overflow {
+    Spool left;
+    Spool right;
+    uint32_t level;
+    bool hasShrunk;
+  };
+
+  std::unique_ptr<BuildSide> build(Batches right, uint32_t level, uint64_t packingBytes);
+  Batches run(std::unique_ptr<BuildSide> first);
+  Batches probe(std::unique_ptr<BuildSide> right, Batches left);
+  Batches loop(Overflow& overflow);
+
+  const Context& context_;
+  const HashMatchPlan& plan_;
+  OwnedInput left_;
+  OwnedInput right_;
+  SpillChannel channel_;
+  std::unique_ptr<Prober> prober_;
+  std::vector<Overflow> pending_;
+  Numbering number_;
+  Batches output_;
+};
+
+}  // namespace volcano

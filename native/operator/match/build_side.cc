@@ -1,0 +1,71 @@
+#include "operator/match/build_side.h"
+
+namespace volcano {
+
+BuildSide::BuildSide(SpillChannel& channel, const OverflowPlan& overflow, Thresholds thresholds,
+                     uint32_t level, bool keepsKeyless)
+    : channel_(channel),
+      memory_(channel.context().buffer.memory()),
+      overflow_(overflow),
+      thresholds_(thresholds),
+      level_(level),
+      keepsKeyless_(keepsKeyless),
+      held_(channel.context().buffer) {}
+
+void BuildSide::add(const Batch& batch) {
+  records_ += batch.records.size();
+  if (!partitions_.empty()) return pack(batch);
+  held_.add(batch);
+  if (held_.bytes() + MatchTable::bytesFor(held_.records()) <= thresholds_.packingBytes &&
+      held_.records() <= MatchTable::kMaxRecords) {
+    return;
+  }
+  partitions_ = makePartitions(channel_, overflow_);
+  for (const Batch& held : held_.consume()) pack(held);
+}
+
+void BuildSide::pack(const Batch& batch) {
+  for (const Record& record : batch.records) {
+    if (record.keyLength > 0) {
+      partitions_[partitionOf(record)].add(record);
+    } else if (keepsKeyless_) {
+      partitions_[keyless_++ % partitions_.size()].add(record);
+    }
+  }
+  while (spillLargest()) hasSpilled_ = true;
+}
+
+bool BuildSide::spillLargest() {
+  Spool* largest = nullptr;
+  uint64_t bytes = 0;
+  uint64_t records = 0;
+  for (Spool& partition : partitions_) {
+    bytes += partition.residentBytes();
+    if (partition.isSpilled() || partition.records() == 0) continue;
+    records += partition.records();
+    if (!largest || partition.residentBytes() > largest->residentBytes()) largest = &partition;
+  }
+  const bool fits = bytes + MatchTable::bytesFor(records) <= thresholds_.spillingBytes &&
+                    records <= MatchTable::kMaxRecords;
+  if (fits || !largest) return false;
+  largest->spill();
+  return true;
+}
+
+std::unique_ptr<MatchTable> BuildSide::finish() {
+  uint64_t records = held_.records();
+  for (Spool& partition : partitions_) {
+    partition.finish();
+    if (!partition.isSpilled()) records += partition.records();
+  }
+  auto table =
+      std::make_unique<MatchTable>(channel_.context().buffer, records, kTableSeed + 2 * level_);
+  for (const Batch& batch : held_.read()) table->insert(batch.records);
+  for (Spool& partition : partitions_) {
+    if (partition.isSpilled()) continue;
+    for (const Batch& batch : partition.read()) table->insert(batch.records);
+  }
+  return table;
+}
+
+}  // namespace volcano

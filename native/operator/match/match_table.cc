@@ -1,0 +1,76 @@
+#include "operator/match/match_table.h"
+
+namespace volcano {
+
+MatchTable::MatchTable(BufferManager& buffer, uint64_t records, uint64_t seed)
+    : memory_(buffer.memory()),
+      seed_(seed),
+      capacity_(records),
+      bucketCount_((records + 1) * kBucketsPerRecord),
+      pin_(buffer.fixVirtual(bytesFor(records))),
+      entries_(reinterpret_cast<Entry*>(pin_.data())),
+      buckets_(reinterpret_cast<uint32_t*>(entries_ + records + 1)) {
+  entries_[0] = {};
+  std::fill_n(buckets_, bucketCount_, 0);
+}
+
+void MatchTable::approach(std::span<const Record> records, uint64_t* hashes) const {
+  for (size_t at = 0; at < records.size(); ++at) {
+    hashes[at] = hashBytes(attachedKey(memory_, records[at]), seed_);
+    prefetch(&bucketOf(hashes[at]));
+  }
+  for (size_t at = 0; at < records.size(); ++at) prefetch(&entries_[bucketOf(hashes[at])]);
+}
+
+uint32_t MatchTable::search(uint32_t index, uint64_t hash, Key key) const {
+  for (; index != 0; index = entries_[index].nextKey) {
+    if (entries_[index].tag == (hash & kTagMask) && sameKey(keyOf(entries_[index]), key)) break;
+  }
+  return index;
+}
+
+void MatchTable::insert(std::span<const Record> records) {
+  require(count_ + records.size() <= capacity_, "a hash table gets no more than it was made for");
+  std::array<uint64_t, kGroup> hashes{};
+  for (size_t first = 0; first < records.size(); first += kGroup) {
+    const auto group = records.subspan(first, std::min(kGroup, records.size() - first));
+    approach(group, hashes.data());
+    for (size_t at = 0; at < group.size(); ++at) {
+      const Record& record = group[at];
+      Entry& added = entries_[++count_];
+      added = {record.offset, hashes[at] & kTagMask, 0, record.length, record.keyLength, 0, 0};
+      if (record.keyLength == 0) continue;
+      uint32_t& bucket = bucketOf(hashes[at]);
+      if (const uint32_t head = search(bucket, hashes[at], keyOf(added)); head != 0) {
+        added.sameKey = std::exchange(entries_[head].sameKey, count_);
+      } else {
+        added.nextKey = std::exchange(bucket, count_);
+      }
+    }
+  }
+}
+
+void MatchTable::find(std::span<const Record> records, uint32_t* found) const {
+  std::array<uint64_t, kGroup> hashes{};
+  for (size_t first = 0; first < records.size(); first += kGroup, found += kGroup) {
+    const auto group = records.subspan(first, std::min(kGroup, records.size() - first));
+    approach(group, hashes.data());
+    for (size_t at = 0; at < group.size(); ++at) {
+      uint32_t index = bucketOf(hashes[at]);
+      // One step down the chain, without a branch. Entry 0 leads to itself.
+      index = entries_[index].tag == (hashes[at] & kTagMask) ? index : entries_[index].nextKey;
+      found[at] = index;
+      prefetch(&entries_[index]);
+    }
+    for (size_t at = 0; at < group.size(); ++at) {
+      const Entry& candidate = entries_[found[at]];
+      prefetch(keyOf(candidate).data());
+      prefetch(memory_ + candidate.offset + candidate.length);
+    }
+    for (size_t at = 0; at < group.size(); ++at) {
+      found[at] = search(found[at], hashes[at], attachedKey(memory_, group[at]));
+    }
+  }
+}
+
+}  // namespace volcano

@@ -1,0 +1,95 @@
+// Records with their attached keys, packed into a cluster that can go to the spill space and come
+// back. It lives no longer than its job, so the format has no version.
+//
+// A cluster is a ClusterHeader, and then for each record its length, its key's length, its key and
+// its bytes. A length takes one byte, or that byte is 255 and four more follow.
+#pragma once
+
+#include "operator/batches.h"
+#include "record/hash.h"
+#include "storage/seal.h"
+#include "storage/spill_space.h"
+
+namespace volcano {
+
+class PackedCluster {
+ public:
+  static constexpr uint64_t kOverhead = sizeof(ClusterHeader) + kLooseBytes;
+  static uint64_t mostBytesOf(const Record& record) {
+    return uint64_t{record.keyLength} + record.length + 10;
+  }
+
+  PackedCluster() = default;
+  PackedCluster(BufferManager& buffer, uint64_t bytes)
+      : pin_(buffer.fixVirtual(bytes)),
+        cursor_(pin_.data() + sizeof(ClusterHeader)),
+        room_(pin_.size() - kOverhead) {}
+
+  bool empty() const { return count_ == 0; }
+  uint64_t bytes() const { return pin_ ? pin_.size() : 0; }
+  bool hasRoomFor(const Record& record) const { return mostBytesOf(record) <= room_; }
+
+  // Requires room.
+  void add(const char* memory, const Record& record) {
+    char* at = putLength(putLength(cursor_, record.length), record.keyLength);
+    const uint64_t bytes = uint64_t{record.keyLength} + record.length;
+    copyLoosely(at, memory + record.offset - record.keyLength, bytes);
+    at += bytes;
+    room_ -= at - cursor_;
+    cursor_ = at;
+    ++count_;
+  }
+
+  struct Sealed {
+    Pin pin;
+    // Whole pages.
+    uint64_t usedBytes;
+  };
+  // Leaves this one without a cluster.
+  Sealed finish();
+
+  // The records of a cluster that `finish` gave, which stays pinned meanwhile.
+  static Batches unpack(const char* memory, const Pin& cluster);
+
+ private:
+  static constexpr uint8_t kLongLength = 255;
+
+  static char* putLength(char* at, uint32_t length) {
+    *at = static_cast<char>(std::min<uint32_t>(length, kLongLength));
+    if (length < kLongLength) return at + 1;
+    std::memcpy(at + 1, &length, sizeof length);
+    return at + 1 + sizeof length;
+  }
+
+  Pin pin_;
+  char* cursor_ = nullptr;
+  uint64_t room_ = 0;
+  uint32_t count_ = 0;
+};
+
+struct SpilledCluster {
+  SpillSpace::Place place;
+  uint64_t bytes;
+};
+
+// One operator's way to the spill space.
+class SpillChannel {
+ public:
+  SpillChannel(const Context& context, SpillSpace& space)
+      : context_(context), space_(space), writes_(context.tuning.writeBehind) {}
+
+  const Context& context() const { return context_; }
+  // The cluster can be read after `drain`.
+  SpilledCluster write(PackedCluster::Sealed cluster);
+  void drain();
+  Transfer read(const SpilledCluster& cluster) const;
+  // No write to it is under way.
+  void free(const SpilledCluster& cluster) const { space_.give(cluster.place, cluster.bytes); }
+
+ private:
+  const Context& context_;
+  SpillSpace& space_;
+  WriteQueue writes_;
+};
+
+}  // namespace volcano
