@@ -3,12 +3,12 @@ export { aggregate, average, count, countDistinct, max, min, sum } from './plan/
 export { choose, type OperatorInput, type Plan, type UserOperator } from './plan/builder.js';
 export { col, type Expression, lit, param, when } from './plan/expression.js';
 export { exported, type SupportFunction, withArgument } from './plan/functions.js';
+export type { Column, FixedKey, KeyType, SortKey } from './plan/keys.js';
+export type { SettingValues } from './plan/settings.js';
 export { csv, fixed, from, fromArrow, jsonl, lines, stored, tsv } from './plan/sources.js';
 export type { TableOptions } from './plan/table-options.js';
 export type { ColumnType, Row, Schema } from './plan/types.js';
 export { computed } from './plan/values.js';
-export type { Column, FixedKey, KeyType, SortKey } from './plan/keys.js';
-export type { SettingValues } from './plan/settings.js';
 export { profileHtml } from './profile/report.js';
 export type { Profile, Trace } from './profile/types.js';
 export { Engine, type JobSummary, type WriteOptions } from './runtime/engine.js';

@@ -5,7 +5,11 @@ export const command: Command = {
   usage: '[OPTION]... [FILE]...',
   description: 'Writes the first of the rows that are alike, in the order of the input.',
   options: [
-    { long: 'by', value: 'COLUMN', help: 'what must be alike; repeatable; the default is every column' },
+    {
+      long: 'by',
+      value: 'COLUMN',
+      help: 'what must be alike; repeatable; the default is every column',
+    },
     { long: 'algorithm', value: 'hash|sort', help: 'the default is hash' },
     ...queryOptions,
   ],

@@ -1,5 +1,13 @@
 import { invalidArgument } from '../addon/error.js';
-import { type AggregateOf, average, count, countDistinct, max, min, sum } from '../plan/aggregates.js';
+import {
+  type AggregateOf,
+  average,
+  count,
+  countDistinct,
+  max,
+  min,
+  sum,
+} from '../plan/aggregates.js';
 import type { Whatever } from '../plan/values.js';
 import type { Command } from './command.js';
 import { choiceOf, inputOf, namesOf, queryOptions, runQuery } from './query.js';
@@ -49,7 +57,9 @@ on. Without --by all rows are one group. Sums of whole numbers and decimals are 
     const by = namesOf(args, 'by');
     const named = namesOf(args, 'agg').map(parseAggregate);
     if (by.length + named.length === 0) {
-      throw invalidArgument('group takes --by COLUMN, --agg FUNCTION or both; see `volcano group --help`');
+      throw invalidArgument(
+        'group takes --by COLUMN, --agg FUNCTION or both; see `volcano group --help`',
+      );
     }
     const algorithm = choiceOf(args, 'algorithm', ['hash', 'sort']);
     const plan = inputOf(args, args.operands).groupBy(by, Object.fromEntries(named), { algorithm });

@@ -6,7 +6,10 @@ import type { Command } from './command.js';
 import { choiceOf, inputOf, namesOf, queryOptions, runQuery } from './query.js';
 
 const kinds = new Map(
-  joinKinds.map((kind): [string, JoinKind] => [kind.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`), kind]),
+  joinKinds.map((kind): [string, JoinKind] => [
+    kind.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`),
+    kind,
+  ]),
 );
 
 function parseKey(text: string): { left: string; right: string } {
@@ -19,10 +22,17 @@ export const command: Command = {
   description: `Joins two tables. It writes the left columns, then the right ones without the key, in no
 particular order of rows. An empty field is null, and null keys match nothing. One input may be -.`,
   options: [
-    { long: 'on', value: 'COLUMN[=COLUMN]', help: "the key, and the right side's name for it; repeatable" },
+    {
+      long: 'on',
+      value: 'COLUMN[=COLUMN]',
+      help: "the key, and the right side's name for it; repeatable",
+    },
     { long: 'kind', value: 'KIND', help: `${[...kinds.keys()].join(', ')}` },
     { long: 'algorithm', value: 'hash|merge', help: 'the default is hash' },
-    { long: 'sorted', help: 'both inputs are sorted by the key: merge them as they are, and check' },
+    {
+      long: 'sorted',
+      help: 'both inputs are sorted by the key: merge them as they are, and check',
+    },
     ...queryOptions,
   ],
   examples: [

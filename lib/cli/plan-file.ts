@@ -16,7 +16,8 @@ export const parameterOption: Option = {
 export function parametersOf(args: Arguments): Record<string, unknown> {
   const entries = args.all('param').map((given) => {
     const [name, text] = given.split(/=(.*)/s);
-    if (!name || text === undefined) throw invalidArgument(`--param takes NAME=VALUE, not '${given}'`);
+    if (!name || text === undefined)
+      throw invalidArgument(`--param takes NAME=VALUE, not '${given}'`);
     // JSON.parse would round a long whole number.
     if (/^-?[1-9]\d{15,}$/.test(text)) return [name, BigInt(text)];
     try {
@@ -45,7 +46,9 @@ function parsePlan(path: string, bytes: Buffer): Plan {
 export async function planOf(command: string, { operands }: Arguments): Promise<Plan> {
   const [path] = operands;
   if (path === undefined || operands.length > 1) {
-    throw invalidArgument(`${command} takes one module or JSON file; see \`volcano ${command} --help\``);
+    throw invalidArgument(
+      `${command} takes one module or JSON file; see \`volcano ${command} --help\``,
+    );
   }
   let bytes: Buffer;
   try {
@@ -62,8 +65,14 @@ export async function planOf(command: string, { operands }: Arguments): Promise<
     const frames = [...String((cause as Error)?.stack).matchAll(place)].map(([, frame]) => frame);
     const own = frames.find((frame) => frame?.startsWith(pathToFileURL(path).pathname));
     const where = own ? `${path}, line ${own.split(':').at(-1)}` : path;
-    throw new VolcanoError('INVALID_PLAN', `cannot load ${where}: ${(cause as Error)?.message ?? cause}`);
+    throw new VolcanoError(
+      'INVALID_PLAN',
+      `cannot load ${where}: ${(cause as Error)?.message ?? cause}`,
+    );
   }
   if (isPlan(plan)) return plan;
-  throw new VolcanoError('INVALID_PLAN', `the default export of ${path} must be a plan, as in \`export default csv('a.csv').limit(10)\``);
+  throw new VolcanoError(
+    'INVALID_PLAN',
+    `the default export of ${path} must be a plan, as in \`export default csv('a.csv').limit(10)\``,
+  );
 }

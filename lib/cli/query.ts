@@ -40,10 +40,13 @@ function formatOf(args: Arguments, paths: readonly string[]): TableFormat {
   if (formats.size > 1) {
     throw invalidArgument(`the inputs are ${[...formats].join(' and ')}, but must have one format`);
   }
-  const format = [...formats][0] ?? args.operands.map(formatOfPath).find((own) => own !== undefined);
+  const format =
+    [...formats][0] ?? args.operands.map(formatOfPath).find((own) => own !== undefined);
   if (format) return format;
   const name = paths[0] === '-' ? 'standard input' : paths[0];
-  throw invalidArgument(`the name of ${name} does not tell its format; add --format csv, tsv, jsonl or lines`);
+  throw invalidArgument(
+    `the name of ${name} does not tell its format; add --format csv, tsv, jsonl or lines`,
+  );
 }
 
 export function inputOf(args: Arguments, given: readonly string[]): Plan {
@@ -74,7 +77,13 @@ export async function runQuery(
   const [path = '-'] = outputs;
   const format = args.last('output-format') as OutputFormat | undefined;
   if (format === 'rows') throw invalidArgument("unknown format 'rows'; use csv, tsv or jsonl");
-  await runPlan(args, signal, (thorough) => new QueryPlanner(plan.node, { parameters, format, path, thorough, sharesTypes: true }), path);
+  await runPlan(
+    args,
+    signal,
+    (thorough) =>
+      new QueryPlanner(plan.node, { parameters, format, path, thorough, sharesTypes: true }),
+    path,
+  );
   return 0;
 }
 

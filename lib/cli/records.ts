@@ -1,9 +1,9 @@
 // The options that say what a command's input records are.
 import { invalidArgument } from '../addon/error.js';
 import type { Plan } from '../plan/builder.js';
-import { fixed, lines, stored } from '../plan/sources.js';
 import type { Column, FixedKey, KeyType } from '../plan/keys.js';
 import { isStoredPath } from '../plan/paths.js';
+import { fixed, lines, stored } from '../plan/sources.js';
 import { type Arguments, type Option, parseCount } from './arguments.js';
 
 export const recordOptions: readonly Option[] = [

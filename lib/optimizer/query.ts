@@ -8,7 +8,6 @@ import { isText } from '../plan/types.js';
 import type { Bound, Output } from './bind/bound.js';
 import { rowBytesOf } from './estimate.js';
 import type { PlannedJob, Sink } from './job.js';
-import { orderedWriters, writtenText } from './text-output.js';
 import { gather } from './lower/exchange.js';
 import { lowerRelation } from './lower/lower.js';
 import { Lowering, type Need } from './lower/lowering.js';
@@ -17,6 +16,7 @@ import { keyedForSort, sorted } from './lower/sort.js';
 import { project, type Stream, stack, typesOf, withIds } from './lower/stream.js';
 import { type Column, type Relation, type RelationOf, relationsOf } from './relation.js';
 import { chooseProcesses, chooseTuning, type Resources } from './resources.js';
+import { orderedWriters, writtenText } from './text-output.js';
 
 export type OutputFormat = 'rows' | TableFormat | 'lines' | 'fixed';
 
@@ -42,35 +42,52 @@ export function recordFormatOf(outputs: readonly Output[]): RecordFormat | undef
 }
 
 function asRecords(outputs: readonly Output[], kind: 'lines' | 'fixed'): Encoding {
-  const wholes = outputs.length === 1 ? outputs : outputs.filter(({ record }) => record !== 'field');
+  const wholes =
+    outputs.length === 1 ? outputs : outputs.filter(({ record }) => record !== 'field');
   const { column } = wholes[0] ?? {};
   const own = recordFormatOf(outputs);
   if (wholes.length !== 1 || !column || !isText(column.type)) {
-    throw invalidArgument(`the format ${kind} needs one column of strings or bytes; select() it, or write csv or jsonl`);
+    throw invalidArgument(
+      `the format ${kind} needs one column of strings or bytes; select() it, or write csv or jsonl`,
+    );
   }
   if (kind === 'fixed' && own?.kind !== 'fixed') {
-    throw invalidArgument('only records that were read as fixed can be written as fixed; write lines');
+    throw invalidArgument(
+      'only records that were read as fixed can be written as fixed; write lines',
+    );
   }
   const format = kind === 'fixed' ? (own as RecordFormat) : { kind };
   const recordSize = format.kind === 'fixed' ? format.recordSize : undefined;
   return {
     columns: [column],
-    encode: (stream) => stack(stream, (input) => ({ op: 'pack', input, types: typesOf(stream), recordSize })),
+    encode: (stream) =>
+      stack(stream, (input) => ({ op: 'pack', input, types: typesOf(stream), recordSize })),
     format,
   };
 }
 
 /** A field that has only passed through keeps its text. */
 function asTable(outputs: readonly Output[], kind: TableFormat): Encoding {
-  const format: LineFormat = kind === 'jsonl' ? { kind } : { kind, delimiter: kind === 'csv' ? ',' : '\t' };
-  const keepsText = ({ text, isJson }: Output): boolean => text !== undefined && (kind !== 'jsonl' || isJson === true);
+  const format: LineFormat =
+    kind === 'jsonl' ? { kind } : { kind, delimiter: kind === 'csv' ? ',' : '\t' };
+  const keepsText = ({ text, isJson }: Output): boolean =>
+    text !== undefined && (kind !== 'jsonl' || isJson === true);
   const names = outputs.map(({ name }) => name);
-  const verbatim = kind === 'jsonl' ? outputs.flatMap((output, at) => (keepsText(output) ? [at] : [])) : undefined;
+  const verbatim =
+    kind === 'jsonl' ? outputs.flatMap((output, at) => (keepsText(output) ? [at] : [])) : undefined;
   const header = headerLine(names, format);
   return {
     columns: outputs.map((output) => (keepsText(output) && output.text) || output.column),
     encode: (stream) =>
-      stack(stream, (input) => ({ op: 'formatRows', input, types: typesOf(stream), names, format, verbatim, note: kind })),
+      stack(stream, (input) => ({
+        op: 'formatRows',
+        input,
+        types: typesOf(stream),
+        names,
+        format,
+        verbatim,
+        note: kind,
+      })),
     format: { kind: 'lines' },
     header: header === undefined ? undefined : `${header}\n`,
   };
@@ -98,26 +115,39 @@ function lowerOutput(
   sink: Sink | undefined,
 ): { stream: Stream; unordered?: boolean } {
   const { isAsWritten, width } = lowering.options;
-  const need: Need = { columns: withIds([], columns), isOrdered: true, members: isAsWritten ? 1 : width };
+  const need: Need = {
+    columns: withIds([], columns),
+    isOrdered: true,
+    members: isAsWritten ? 1 : width,
+  };
   const sort = !isAsWritten && asSort(relation);
   if (sort) {
     // Records that are encoded before they are sorted have known sizes, so all processes can write.
     const keyed = keyedForSort(lowering, sort, need, columns);
-    return { stream: sorted(lowering, encode(keyed), { merges: sink && orderedWriters(sink, width) > 1 ? 'ranges' : 'one' }) };
+    return {
+      stream: sorted(lowering, encode(keyed), {
+        merges: sink && orderedWriters(sink, width) > 1 ? 'ranges' : 'one',
+      }),
+    };
   }
   const stream = encode(project(lowering.lower(relation, need), columns));
   const isShared = stream.members > 1 && !stream.isOrdered && sink?.kind !== 'stored';
   return isShared ? { stream, unordered: true } : { stream: gather(lowering, stream, true) };
 }
 
-export function planRows({ relation, outputs }: Bound, target: QueryTarget, resources: Resources): PlannedJob {
+export function planRows(
+  { relation, outputs }: Bound,
+  target: QueryTarget,
+  resources: Resources,
+): PlannedJob {
   const { sink, format, isAsWritten } = target;
   const { settings, budgetBytes } = resources;
   const all = relationsOf(relation);
   const tables = all.flatMap((own) => (own.op === 'scan' ? [own.table] : []));
   const inputBytes = tables.reduce((sum, { bytes }) => sum + (bytes ?? Infinity), 0);
   const callsFunctions = all.some((own) => 'callee' in own || (own.op === 'aggregate' && own.own));
-  const leavesCaller = callsFunctions || all.some((own) => own.op === 'exchange' && own.firstProcess);
+  const leavesCaller =
+    callsFunctions || all.some((own) => own.op === 'exchange' && own.firstProcess);
 
   // Rows take several times as long as a sort of their bytes, and functions longer still.
   const width = isAsWritten
@@ -125,7 +155,10 @@ export function planRows({ relation, outputs }: Bound, target: QueryTarget, reso
     : chooseProcesses(resources, inputBytes * (callsFunctions ? 16 : 3));
   const tuning = chooseTuning(resources, width);
   const memory = new Memory(budgetBytes);
-  const lowering = new Lowering({ settings, tuning, memory, width, isAsWritten, leavesCaller }, lowerRelation);
+  const lowering = new Lowering(
+    { settings, tuning, memory, width, isAsWritten, leavesCaller },
+    lowerRelation,
+  );
 
   const encoding = encodingOf(outputs, format);
   const { stream, unordered } = lowerOutput(lowering, relation, encoding, sink);
@@ -133,7 +166,11 @@ export function planRows({ relation, outputs }: Bound, target: QueryTarget, reso
   const firstProcess = lowering.place(stream);
   const bytes = Math.round(Math.min(stream.rows * rowBytesOf(stream.columns), 2 ** 50));
   const { processes } = lowering;
-  const writing = { format: encoding.format, header: Buffer.from(encoding.header ?? ''), isOrdered: !unordered };
+  const writing = {
+    format: encoding.format,
+    header: Buffer.from(encoding.header ?? ''),
+    isOrdered: !unordered,
+  };
   // What the writing adds runs in the caller, so it must not take in a fragment that cannot.
   const group = { processes: firstProcess === 0 ? processes : 1, members: stream.members, tuning };
   const job: Job = {

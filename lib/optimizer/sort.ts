@@ -146,7 +146,12 @@ export function planSort(
   tuning: Tuning,
 ): { root: Operator; spillBytes: number } {
   const { key, unique } = records;
-  const { runs, spillBytes } = planRuns(records, { processes, mergers }, { settings, budgetBytes }, tuning);
+  const { runs, spillBytes } = planRuns(
+    records,
+    { processes, mergers },
+    { settings, budgetBytes },
+    tuning,
+  );
   const producers = mergers === processes ? undefined : processes;
   const shared =
     processes === 1 ? runs : exchangeOf(runs, { kind: 'broadcast' }, producers, settings);

@@ -3,6 +3,19 @@ import type { RecordFormat } from '../plan/logical.js';
 import type { Operator, Tuning } from '../plan/physical.js';
 import type { Field } from '../plan/types.js';
 
+export interface ColumnStatistics {
+  /** Estimates for the whole table. */
+  readonly distinct: number;
+  readonly nullShare: number;
+  /**
+   * Values that stand for equal shares of the rows that are not null, ascending. Dates are days and
+   * timestamps milliseconds since 1970, and booleans 0 or 1.
+   */
+  readonly sample: readonly number[] | readonly string[];
+  /** The mean length of a text. */
+  readonly textBytes?: number;
+}
+
 export interface TableField extends Field {
   /** Its type was guessed from text, so it can also be read as a `string`, which keeps that text. */
   readonly isInferred: boolean;
@@ -29,6 +42,8 @@ export interface Table {
   readonly bytes?: number;
   /** Workers need the caller's standard input. */
   readonly sharesStandardInput?: boolean;
+  /** From the catalog or a sample, if there is either. */
+  statistics?(index: number): ColumnStatistics | undefined;
   /** The index of the field that a user means by this name, if there is one. */
   find(name: string): number | undefined;
   /**

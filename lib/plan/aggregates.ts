@@ -22,8 +22,7 @@ export interface OwnAggregate<Input, Type> {
 }
 
 export type AggregateOf<Columns> =
-  | Aggregate<Kind, Value<Columns>>
-  | OwnAggregate<Row<Columns>, Whatever>;
+  Aggregate<Kind, Value<Columns>> | OwnAggregate<Row<Columns>, Whatever>;
 
 type SumType<Type> = Type extends `${infer Base}?`
   ? `${SumType<Base> & string}?`
@@ -46,15 +45,20 @@ export type AggregateType<Given, Columns> =
 
 type Operand = string | Expression<Whatever, Whatever> | Computed<Whatever, Whatever>;
 
-function folding<Own extends Kind>(kind: Own): <const Of extends Operand>(of: Of) => Aggregate<Own, Of> {
-  return (of) => Object.freeze({ aggregate: { kind, value: valueNodeOf(`what ${kind}() takes`, of) } });
+function folding<Own extends Kind>(
+  kind: Own,
+): <const Of extends Operand>(of: Of) => Aggregate<Own, Of> {
+  return (of) =>
+    Object.freeze({ aggregate: { kind, value: valueNodeOf(`what ${kind}() takes`, of) } });
 }
 
 /** The number of rows, or of those in which the value is not null. */
 export function count(): Aggregate<'count', never>;
 export function count<const Of extends Operand>(of: Of): Aggregate<'count', Of>;
 export function count(of?: Operand): Aggregate<'count', Operand> {
-  return of === undefined ? Object.freeze({ aggregate: { kind: 'count' as const } }) : folding('count')(of);
+  return of === undefined
+    ? Object.freeze({ aggregate: { kind: 'count' as const } })
+    : folding('count')(of);
 }
 
 export const countDistinct = folding('countDistinct');

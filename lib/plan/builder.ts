@@ -67,7 +67,10 @@ export function nodeOf(given: unknown): QueryNode {
 function namedValues(given: object): { name: string; value: ReturnType<typeof valueNodeOf> }[] {
   if (!(given instanceof Object)) throw invalidArgument(`expected columns, not ${given}`);
   const entries = Array.isArray(given) ? given.map((name) => [name, name]) : Object.entries(given);
-  return entries.map(([name, value]) => ({ name, value: valueNodeOf(`the column '${name}'`, value) }));
+  return entries.map(([name, value]) => ({
+    name,
+    value: valueNodeOf(`the column '${name}'`, value),
+  }));
 }
 
 function copyOf<T>(list: readonly T[] | undefined): readonly T[] | undefined {
@@ -240,7 +243,12 @@ export class Plan<Columns = Whatever> {
 
   /** The values of the other columns that occur here beside every row of the divisor. */
   divide<Divisor>(
-    divisor: Plan<Divisor> & (keyof Divisor extends keyof Columns ? unknown : string extends keyof Divisor ? unknown : never),
+    divisor: Plan<Divisor> &
+      (keyof Divisor extends keyof Columns
+        ? unknown
+        : string extends keyof Divisor
+          ? unknown
+          : never),
     options: DivisionTuning = {},
   ): Plan<Flat<Without<Columns, keyof Divisor>>> {
     return this.#then('divide', { ...options, other: nodeOf(divisor) });
@@ -282,5 +290,9 @@ export function choose<Columns>(
   plans: readonly Plan<Columns>[],
 ): Plan<Columns> {
   if (!Array.isArray(plans)) throw invalidArgument(`expected a list of plans, not ${plans}`);
-  return new Plan({ op: 'choose', function: specOf('a decision', decide), plans: plans.map(nodeOf) });
+  return new Plan({
+    op: 'choose',
+    function: specOf('a decision', decide),
+    plans: plans.map(nodeOf),
+  });
 }

@@ -38,7 +38,9 @@ const names = listOf(text);
 
 const spec = byContents((given) => {
   const argument = optional(text);
-  return fields('module' in given ? { module: text, name: text, argument } : { source: text, argument });
+  return fields(
+    'module' in given ? { module: text, name: text, argument } : { source: text, argument },
+  );
 });
 
 const value = byContents((given) => {

@@ -4,7 +4,14 @@ import { lit } from './expression.js';
 import { isFunction, type SupportFunction, specOf } from './functions.js';
 import type { ExchangeTuning, NodeOf, PartitionNode, plainPartitions } from './query.js';
 import type { Row } from './types.js';
-import { type Name, type OrderKey, ordersOf, type Value, valueNodeOf, type Whatever } from './values.js';
+import {
+  type Name,
+  type OrderKey,
+  ordersOf,
+  type Value,
+  valueNodeOf,
+  type Whatever,
+} from './values.js';
 
 export type Partitioning<Columns> =
   | (typeof plainPartitions)[number]

@@ -22,8 +22,7 @@ export interface Portable<Parameters extends unknown[], Result> {
 
 /** A function that uses no variable from outside itself, or one from `withArgument` or `exported`. */
 export type SupportFunction<Parameters extends unknown[], Result> =
-  | ((...parameters: Parameters) => Result)
-  | Portable<Parameters, Result>;
+  ((...parameters: Parameters) => Result) | Portable<Parameters, Result>;
 
 export function isFunction(given: unknown): boolean {
   return typeof given === 'function' || (given instanceof Object && 'spec' in given);

@@ -5,8 +5,7 @@ import type { JoinKind, JoinTuning, NodeOf } from './query.js';
 import type { Name, Whatever } from './values.js';
 
 type Key<Left, Right> =
-  | (Name<Left> & Name<Right>)
-  | { readonly left: Name<Left>; readonly right: Name<Right> };
+  (Name<Left> & Name<Right>) | { readonly left: Name<Left>; readonly right: Name<Right> };
 
 export type JoinKeys<Left, Right> = Key<Left, Right> | readonly Key<Left, Right>[];
 
@@ -57,9 +56,17 @@ export function joinArguments(
   options: JoinOptions<Whatever, Whatever, unknown, JoinKind>,
 ): Omit<NodeOf<'join'>, 'op' | 'input' | 'other'> {
   const { on = [], where, kind = 'inner', ...tuning } = options ?? {};
-  const keys = [on].flat().map((key) => (typeof key === 'string' ? { left: key, right: key } : { ...(key as { left: string; right: string }) }));
+  const keys = [on]
+    .flat()
+    .map((key) =>
+      typeof key === 'string'
+        ? { left: key, right: key }
+        : { ...(key as { left: string; right: string }) },
+    );
   if (keys.length === 0 && where === undefined) {
-    throw invalidArgument('a join needs `on` or `where`; product() pairs every row with every other');
+    throw invalidArgument(
+      'a join needs `on` or `where`; product() pairs every row with every other',
+    );
   }
   if (where !== undefined && where?.node === undefined) {
     throw invalidArgument(

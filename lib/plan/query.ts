@@ -146,7 +146,11 @@ export type QueryNode =
   | Binary<'set', { kind: SetKind; algorithm?: GroupAlgorithm }>
   | Binary<'concat', object>
   | Binary<'divide', DivisionTuning>
-  | { readonly op: 'choose'; readonly function: FunctionSpec; readonly plans: readonly QueryNode[] };
+  | {
+      readonly op: 'choose';
+      readonly function: FunctionSpec;
+      readonly plans: readonly QueryNode[];
+    };
 
 export type NodeOf<Op extends QueryNode['op'], Node = QueryNode> = Node extends { op: infer Own }
   ? Op extends Own

@@ -27,9 +27,13 @@ export function sortRecords(node: Read | Sort, keys: readonly SortKey[]): Sort {
     return { offset: key.offset, length: key.length, type: key.type, descending };
   });
   // After a stable sort, the earlier order decides between equal keys.
-  const all = [...(own.length > 0 ? own : ['record' as const]), ...(node.op === 'sort' ? node.keys : [])];
+  const all = [
+    ...(own.length > 0 ? own : ['record' as const]),
+    ...(node.op === 'sort' ? node.keys : []),
+  ];
   // What a stored file holds is known only when the plan runs.
-  if (input.format && !input.paths.some(isStoredPath)) resolveKeys(all, input.format, input.columns);
+  if (input.format && !input.paths.some(isStoredPath))
+    resolveKeys(all, input.format, input.columns);
   return { op: 'sort', input, keys: all };
 }
 

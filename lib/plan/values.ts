@@ -21,9 +21,7 @@ export type Whatever = any;
 
 /** A column's name, an expression, or a function from `computed`. */
 export type Value<Columns> =
-  | Name<Columns>
-  | Expression<Name<Columns>, Whatever>
-  | Computed<Row<Columns>, Whatever>;
+  Name<Columns> | Expression<Name<Columns>, Whatever> | Computed<Row<Columns>, Whatever>;
 
 export type ValueType<Given, Columns> = Given extends keyof Columns
   ? Columns[Given]
@@ -73,6 +71,10 @@ export function ordersOf(keys: readonly unknown[]): OrderNode[] {
   return keys.map((key) => {
     if (typeof key === 'string') return { value: { column: key } };
     orderKey(key, 'a sort key');
-    return { value: valueNodeOf("a sort key's by", key.by), descending: key.descending, nulls: key.nulls };
+    return {
+      value: valueNodeOf("a sort key's by", key.by),
+      descending: key.descending,
+      nulls: key.nulls,
+    };
   });
 }

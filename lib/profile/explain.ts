@@ -39,7 +39,13 @@ export function explainPlan({ job }: PlannedJob, profile?: Profile): string {
   // The same order as that in which a profile numbers them.
   let id = 0;
   let fragments = 0;
-  const visit = (node: Node, members: number, lead: string, indent: string, group?: string): void => {
+  const visit = (
+    node: Node,
+    members: number,
+    lead: string,
+    indent: string,
+    group?: string,
+  ): void => {
     const detail = detailOf(node, job);
     const title = `${node.op}${detail && ` ${printable(detail)}`}`;
     const place = group ? `  [fragment ${++fragments}: ${group}]` : '';

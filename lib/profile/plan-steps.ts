@@ -61,7 +61,11 @@ export function numberOperators(job: Job): { root: Operator; steps: PlanStep[] }
     const inputs = belowOf(node).map((input) => visit(input, id));
     const [first, second] = inputs;
     const below =
-      'left' in node ? { left: first, right: second } : 'input' in node ? { input: first } : first && { inputs };
+      'left' in node
+        ? { left: first, right: second }
+        : 'input' in node
+          ? { input: first }
+          : first && { inputs };
     return { ...node, ...below, id } as unknown as Node;
   };
   return { root: visit(job.root, 0) as Operator, steps };

@@ -86,10 +86,7 @@ export class Engine {
   }
 
   /** All of the plan's rows. */
-  async collect<Columns>(
-    plan: Plan<Columns>,
-    options: QueryOptions = {},
-  ): Promise<Row<Columns>[]> {
+  async collect<Columns>(plan: Plan<Columns>, options: QueryOptions = {}): Promise<Row<Columns>[]> {
     return this.#run(plan, options).collect() as Promise<Row<Columns>[]>;
   }
 
@@ -102,10 +99,7 @@ export class Engine {
   }
 
   /** All of the plan's rows, in columns. It needs the package `apache-arrow`. */
-  async arrow<Columns>(
-    plan: Plan<Columns>,
-    options: QueryOptions = {},
-  ): Promise<ArrowTable> {
+  async arrow<Columns>(plan: Plan<Columns>, options: QueryOptions = {}): Promise<ArrowTable> {
     return this.#run(plan, options).arrow();
   }
 
@@ -142,10 +136,7 @@ export class Engine {
   }
 
   /** The operators that would run the plan. */
-  async explain<Columns>(
-    plan: Plan<Columns>,
-    options: ExplainOptions = {},
-  ): Promise<string> {
+  async explain<Columns>(plan: Plan<Columns>, options: ExplainOptions = {}): Promise<string> {
     const { planned, profile } = await this.#run(plan, options).examine(options.analyze === true);
     return (await import('../profile/explain.js')).explainPlan(planned, profile);
   }

@@ -81,7 +81,9 @@ export class QueryPlanner implements InferringPlanner {
     for (const path of 'paths' in node ? new Set(node.paths.filter(isStreamPath)) : []) {
       if (this.#streams.has(path)) {
         const name = path === '-' ? 'standard input' : path;
-        throw invalidArgument(`${name} can be read only once, but the plan reads it twice; save it in a file`);
+        throw invalidArgument(
+          `${name} can be read only once, but the plan reads it twice; save it in a file`,
+        );
       }
       this.#streams.add(path);
     }
@@ -94,14 +96,22 @@ export class QueryPlanner implements InferringPlanner {
       }
       case 'table': {
         const { openTable } = await import('./tables/open.js');
-        const table = await openTable({ ...node, sharesTypes: this.#request.sharesTypes }, site, { thorough: this.#request.thorough });
+        const table = await openTable({ ...node, sharesTypes: this.#request.sharesTypes }, site, {
+          thorough: this.#request.thorough,
+        });
         this.canRetry ||= table.canRetry && table.fields.some(({ isInferred }) => isInferred);
         return table;
       }
       case 'tableStream':
-        return (await import('./program/bytes.js')).openStreamTable({ ...node, stream: node.held as never }, site);
+        return (await import('./program/bytes.js')).openStreamTable(
+          { ...node, stream: node.held as never },
+          site,
+        );
       case 'values':
-        return (await import('./program/values.js')).openValues({ values: node.held as never, columns: node.columns }, site);
+        return (await import('./program/values.js')).openValues(
+          { values: node.held as never, columns: node.columns },
+          site,
+        );
       case 'arrow':
         return (await import('./arrow/source.js')).openArrow({ data: node.held as never }, site);
     }

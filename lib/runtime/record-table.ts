@@ -18,7 +18,8 @@ export function recordTable(
 ): Table {
   const { format, bytes } = source;
   const recordSize = format.kind === 'fixed' ? format.recordSize : undefined;
-  if (unnamed.length > 0 && !recordSize) throw invalidArgument('only fixed-width records have fields');
+  if (unnamed.length > 0 && !recordSize)
+    throw invalidArgument('only fixed-width records have fields');
   const extra = unnamed.map((key, at) => ({ ...key, name: `key ${at + 1}` }));
   const parts = [...source.columns, ...checkColumns(extra, recordSize)];
   const isLines = format.kind === 'lines';
@@ -48,7 +49,11 @@ export function recordTable(
       const scan = scanOf(source, 'claim');
       const isCut = hasStream(source) && (members > 1 || !startsAtCaller);
       const input: Operator = isCut ? exchangeOf(scan, { kind: 'clusters' }, 1, settings) : scan;
-      return { op: 'unpack', input, columns: wanted.map(({ index }) => columns[index] as UnpackedColumn) };
+      return {
+        op: 'unpack',
+        input,
+        columns: wanted.map(({ index }) => columns[index] as UnpackedColumn),
+      };
     },
   };
 }

@@ -8,13 +8,13 @@
 #include "binding/segment_handle.h"
 #include "binding/thread_work.h"
 #include "binding/volume_handle.h"
+#include "binding/worker_handle.h"
 #include "format/gensort.h"
 #include "job/decode.h"
 #include "job/decode_lines.h"
 #include "job/decode_tables.h"
 #include "os/channel.h"
 #include "os/inspect.h"
-#include "binding/worker_handle.h"
 
 namespace volcano {
 namespace {

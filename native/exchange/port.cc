@@ -4,7 +4,8 @@
 
 namespace volcano {
 
-Port::Port(Layout& layout, uint32_t producers, uint32_t consumers, uint32_t slack, bool isByProducer)
+Port::Port(Layout& layout, uint32_t producers, uint32_t consumers, uint32_t slack,
+           bool isByProducer)
     : producers_(producers),
       slack_(slack),
       isByProducer_(isByProducer),

@@ -8,7 +8,8 @@ Producer::Producer(const Context& context, const ExchangePlan& plan, const Port&
       plan_(plan),
       port_(port),
       input_(std::move(input)),
-      partitioner_(plan.partition, context.buffer.memory(), port.homeOf(context.member), port.consumers()),
+      partitioner_(plan.partition, context.buffer.memory(), port.homeOf(context.member),
+                   port.consumers()),
       outboxes_(port.consumers()),
       keepsClustersWhole_(plan.partition.partitioning == Partitioning::kClusters),
       keepsSequence_(plan.partition.partitioning == Partitioning::kInOrder) {
@@ -66,7 +67,8 @@ void Producer::endBatch() {
     outbox.pinnedBytes += outbox.packet.pinAdded();
     // A packet that fills slowly must not pin ever more clusters. One that keeps to a single batch
     // also keeps its place in the input's order.
-    if (keepsClustersWhole_ || keepsSequence_ || outbox.pinnedBytes > 2 * context_.tuning.clusterBytes) {
+    if (keepsClustersWhole_ || keepsSequence_ ||
+        outbox.pinnedBytes > 2 * context_.tuning.clusterBytes) {
       send(consumer);
     }
   }

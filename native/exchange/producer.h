@@ -4,9 +4,9 @@
 #include <memory>
 #include <vector>
 
+#include "exchange/overflow.h"
 #include "exchange/partitioner.h"
 #include "exchange/port.h"
-#include "exchange/overflow.h"
 #include "sync/stall.h"
 
 namespace volcano {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "operator/unique.h"
 #include "job/decode_rows.h"
 #include "operator/combine.h"
+#include "operator/unique.h"
 
 namespace volcano {
 namespace {
@@ -200,8 +200,9 @@ SortRunsPlan decodeSortRuns(const Value& node) {
 ExchangePlan decodeExchange(const Value& node, uint32_t consumers) {
   ExchangePlan plan{{}, decodeCount(node, "packetRecords", 1, kBatchRecords)};
   const Value& partition = node.at("partition");
-  const auto partitioning = static_cast<Partitioning>(
-      partition.choice("kind", {"roundRobin", "clusters", "hash", "range", "broadcast", "column", "neighbours", "inOrder"}));
+  const auto partitioning = static_cast<Partitioning>(partition.choice(
+      "kind",
+      {"roundRobin", "clusters", "hash", "range", "broadcast", "column", "neighbours", "inOrder"}));
   plan.partition.partitioning = partitioning;
   if (partitioning == Partitioning::kHash || partitioning == Partitioning::kRange) {
     plan.partition.key = decodeKey(partition.at("key"));

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
-#include "record/value_text.h"
 #include "job/decode.h"
+#include "record/value_text.h"
 
 namespace volcano {
 namespace {

@@ -3,10 +3,10 @@
 #include "exchange/run_ranges.h"
 #include "job/decode.h"
 #include "job/operators/families.h"
+#include "operator/interleave.h"
 #include "operator/measured.h"
 #include "operator/merge.h"
 #include "operator/sort_runs.h"
-#include "operator/interleave.h"
 
 namespace volcano {
 namespace {

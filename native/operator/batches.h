@@ -1,5 +1,5 @@
-// Lets an operator with several phases be written as plain loops that `co_yield` each batch. As with
-// an iterator, a batch is lent until the next is asked for.
+// Lets an operator with several phases be written as plain loops that `co_yield` each batch. As
+// with an iterator, a batch is lent until the next is asked for.
 #pragma once
 
 #include <coroutine>

@@ -1,5 +1,6 @@
-// A bit-vector filter. One operator sets bits for the attached keys of a match's right input. Another
-// drops the left records whose bits are clear, before they are exchanged, sorted or spilled.
+// A bit-vector filter. One operator sets bits for the attached keys of a match's right input.
+// Another drops the left records whose bits are clear, before they are exchanged, sorted or
+// spilled.
 #pragma once
 
 #include <atomic>
@@ -49,7 +50,9 @@ class BitVector {
     for (size_t at = 0; at < records.size(); ++at) {
       hashes_[at] = hashBytes(attachedKey(context_.buffer.memory(), records[at]), kBitFilterSeed);
     }
-    const auto wordOf = [&](size_t at) { return words + scaleHash(hashes_[at] >> 32, plan_.words); };
+    const auto wordOf = [&](size_t at) {
+      return words + scaleHash(hashes_[at] >> 32, plan_.words);
+    };
     for (size_t at = 0; at < records.size(); ++at) {
       prefetch(wordOf(std::min(at + 16, records.size() - 1)));
       if (records[at].keyLength == 0) continue;

@@ -1,4 +1,5 @@
-// Call filter: passes on the rows that a TypeScript predicate accepts. It answers with a byte a row.
+// Call filter: passes on the rows that a TypeScript predicate accepts. It answers with a byte a
+// row.
 #pragma once
 
 #include "operator/call/function_host.h"

@@ -1,9 +1,10 @@
 // Call groups: folds the groups of an input that is sorted by its attached keys with TypeScript
-// aggregates, which so hold one group at a time. It delivers each row joined to nulls, and after each
-// group nulls joined to its results, so that a combine above can finish the native aggregates too.
+// aggregates, which so hold one group at a time. It delivers each row joined to nulls, and after
+// each group nulls joined to its results, so that a combine above can finish the native aggregates
+// too.
 //
-// The function gets a byte for each of the kBatchRecords rows, 1 where a group ends before that row,
-// and then the rows. It answers with a row for each group that has ended.
+// The function gets a byte for each of the kBatchRecords rows, 1 where a group ends before that
+// row, and then the rows. It answers with a row for each group that has ended.
 #pragma once
 
 #include "operator/batches.h"

@@ -1,5 +1,5 @@
-// Call operator: the user's own iterator, in TypeScript. In any of its steps it may pull batches from
-// its input. It answers kNext with some rows, and with none at its end.
+// Call operator: the user's own iterator, in TypeScript. In any of its steps it may pull batches
+// from its input. It answers kNext with some rows, and with none at its end.
 #pragma once
 
 #include "operator/batches.h"

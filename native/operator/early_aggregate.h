@@ -1,5 +1,5 @@
-// Early aggregate: folds what rows it cheaply can, so that fewer go through the exchange or into the
-// hash table above it. A key may come out any number of times. It never spills.
+// Early aggregate: folds what rows it cheaply can, so that fewer go through the exchange or into
+// the hash table above it. A key may come out any number of times. It never spills.
 //
 // It fills a small table and empties it. Where that does little good, it passes its input on for a
 // while, longer each time, before it tries again.

@@ -3,8 +3,8 @@
 //
 // Partitions that spill are matched afterwards in the same way, with another hash. One that
 // partitioning has failed to shrink holds mostly one key; it is matched by nested loops, a
-// memory-load of its right side at a time. With a fan-out of 1, and one key for all records, that is
-// all that happens, which makes this the nested-loops join too.
+// memory-load of its right side at a time. With a fan-out of 1, and one key for all records, that
+// is all that happens, which makes this the nested-loops join too.
 #pragma once
 
 #include "operator/match/build_side.h"

@@ -1,5 +1,5 @@
-// Limit: some records from the start of its input. It closes the input as soon as it has them, which
-// stops the producers below.
+// Limit: some records from the start of its input. It closes the input as soon as it has them,
+// which stops the producers below.
 #pragma once
 
 #include <algorithm>

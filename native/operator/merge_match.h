@@ -1,6 +1,6 @@
-// Merge match: one-to-one match of two inputs that are sorted by their keys. Records with empty keys
-// may lie anywhere. Both inputs are read to their ends, so that a check of their order below sees
-// all of them.
+// Merge match: one-to-one match of two inputs that are sorted by their keys. Records with empty
+// keys may lie anywhere. Both inputs are read to their ends, so that a check of their order below
+// sees all of them.
 #pragma once
 
 #include "operator/match/match_plan.h"

@@ -1,5 +1,5 @@
-// Require order: passes on an input that is said to be sorted by its attached keys, and fails at the
-// first row that is not. Empty keys may lie anywhere.
+// Require order: passes on an input that is said to be sorted by its attached keys, and fails at
+// the first row that is not. Empty keys may lie anywhere.
 #pragma once
 
 #include <string>

@@ -34,7 +34,8 @@ enum class ErrorCode : uint32_t {
 inline constexpr std::array kErrorCodeNames{
     "IO",           "NO_SPACE",      "BROKEN_PIPE", "INVALID_INPUT", "INPUT_CHANGED",
     "INVALID_PLAN", "OUT_OF_MEMORY", "BUSY",        "DAMAGED",       "NEWER_FORMAT",
-    "NOT_BLANK", "NOT_FORMATTED", "NOT_FOUND", "TYPE_MISMATCH", "FUNCTION_FAILED", "INTERNAL"};
+    "NOT_BLANK",    "NOT_FORMATTED", "NOT_FOUND",   "TYPE_MISMATCH", "FUNCTION_FAILED",
+    "INTERNAL"};
 
 class Error : public std::runtime_error {
  public:

@@ -21,7 +21,10 @@ describe.each([all[1], all[3]])('$name', ({ engine, spills }) => {
       .filter(col('n').mod(2).eq(0))
       .exchange({ producers: 1, firstProcess: 1 });
     const { rows, profile } = await observe(engine, plan);
-    expectSameList(rows, inOrder.filter(({ n }) => n % 2 === 0));
+    expectSameList(
+      rows,
+      inOrder.filter(({ n }) => n % 2 === 0),
+    );
     expect(profile.processes).toHaveLength(3);
   });
 
@@ -35,12 +38,19 @@ describe.each([all[1], all[3]])('$name', ({ engine, spills }) => {
       .exchange(by('k'))
       .groupBy(['k'], { rows: count() })
       .exchange({ producers: 3 });
-    expectSameBag(await engine.collect(plan), numbers.slice(0, 100).map((k) => ({ k, rows: 600 })));
+    expectSameBag(
+      await engine.collect(plan),
+      numbers.slice(0, 100).map((k) => ({ k, rows: 600 })),
+    );
   });
 
   test('a broadcast gives each consumer every row', async () => {
-    const totals = shuffled.exchange({ producers: 2, partition: 'broadcast' }).groupBy([], { total: sum('n') });
-    expect(await engine.collect(totals.exchange({ producers: 3 }))).toEqual(Array(3).fill({ total: 1799970000n }));
+    const totals = shuffled
+      .exchange({ producers: 2, partition: 'broadcast' })
+      .groupBy([], { total: sum('n') });
+    expect(await engine.collect(totals.exchange({ producers: 3 }))).toEqual(
+      Array(3).fill({ total: 1799970000n }),
+    );
   });
 
   test('a tree of merges has several levels', async () => {
@@ -59,7 +69,9 @@ describe.each([all[1], all[3]])('$name', ({ engine, spills }) => {
     const plan = shuffled.exchange({ producers: 2, partition }).exchange({ producers: 3 });
     const { rows, profile } = await observe(engine, plan);
     expectSameBag(rows, inOrder);
-    expect(profile.exchanges[1].records.filter((share) => share > 0)).toEqual(shares.filter((share) => share > 0));
+    expect(profile.exchanges[1].records.filter((share) => share > 0)).toEqual(
+      shares.filter((share) => share > 0),
+    );
   });
 
   test("a user's hash keeps together what it hashes alike", async () => {
@@ -68,30 +80,46 @@ describe.each([all[1], all[3]])('$name', ({ engine, spills }) => {
       .select({ k: computed(({ n }) => n % 30, 'int32') })
       .groupBy(['k'], { rows: count() })
       .exchange({ producers: 2 });
-    expectSameBag(await engine.collect(plan), numbers.slice(0, 30).map((k) => ({ k, rows: 2000 })));
+    expectSameBag(
+      await engine.collect(plan),
+      numbers.slice(0, 30).map((k) => ({ k, rows: 2000 })),
+    );
   });
 
   // The last merge must hear from a consumer that gets nothing until all the rest has gone by.
-  test.each([2, undefined])('merges above a skewed repartition end, by spilling packets: %s producers', async (producers) => {
-    const small = { merge: ['n'], packetRecords: 256, slack: 1 };
-    const plan = shuffled
-      .sort(['n'])
-      .exchange({ producers, partition: { range: 'n', splitters: [59990] }, ...small })
-      .exchange({ producers: 2, ...small });
-    const { rows, spilledBy, profile } = await observe(engine, plan);
-    expectSameList(rows, inOrder);
-    expect(spilledBy('exchange')).toBeGreaterThan(0);
-    if (spills) expect(profile.peakBytes).toBeLessThan(profile.budgetBytes);
-  });
+  test.each([2, undefined])(
+    'merges above a skewed repartition end, by spilling packets: %s producers',
+    async (producers) => {
+      const small = { merge: ['n'], packetRecords: 256, slack: 1 };
+      const plan = shuffled
+        .sort(['n'])
+        .exchange({ producers, partition: { range: 'n', splitters: [59990] }, ...small })
+        .exchange({ producers: 2, ...small });
+      const { rows, spilledBy, profile } = await observe(engine, plan);
+      expectSameList(rows, inOrder);
+      expect(spilledBy('exchange')).toBeGreaterThan(0);
+      if (spills) expect(profile.peakBytes).toBeLessThan(profile.budgetBytes);
+    },
+  );
 
   test('a merge join reads two interchanges in turns', async () => {
-    const side = shuffled.sort(['n']).exchange({ partition: { hash: ['n'] }, merge: ['n'], packetRecords: 100, slack: 1 });
-    const plan = side.join(side, { on: 'n', algorithm: 'merge' }).exchange({ producers: 3, merge: ['n'] });
+    const side = shuffled
+      .sort(['n'])
+      .exchange({ partition: { hash: ['n'] }, merge: ['n'], packetRecords: 100, slack: 1 });
+    const plan = side
+      .join(side, { on: 'n', algorithm: 'merge' })
+      .exchange({ producers: 3, merge: ['n'] });
     expectSameList(await engine.collect(plan), inOrder);
   });
 
   test('consumers leave early at every level', async () => {
-    const plan = shuffled.exchange().limit(1500).exchange({ producers: 3, partition: 'broadcast' }).limit(10).exchange({ producers: 2 }).limit(15);
+    const plan = shuffled
+      .exchange()
+      .limit(1500)
+      .exchange({ producers: 3, partition: 'broadcast' })
+      .limit(10)
+      .exchange({ producers: 2 })
+      .limit(15);
     expect(await engine.collect(plan)).toHaveLength(15);
   });
 });
@@ -99,7 +127,10 @@ describe.each([all[1], all[3]])('$name', ({ engine, spills }) => {
 test.each([
   [shuffled.exchange({ producers: 2, merge: ['n'] }), 'sort below an exchange that merges'],
   [shuffled.exchange({ partition: { range: 'n', splitters: [1] } }), 'needs 0 splitters, not 1'],
-  [shuffled.filter(() => true).exchange({ producers: 1, firstProcess: 0 }), 'needs workers of its own'],
+  [
+    shuffled.filter(() => true).exchange({ producers: 1, firstProcess: 0 }),
+    'needs workers of its own',
+  ],
 ])('an exchange that cannot work says why', async (plan, message) => {
   await expect(all[0].engine.collect(plan)).rejects.toThrow(message);
 });

@@ -1,30 +1,54 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { choose, col, computed, count, csv, exported, from, param, withArgument } from '../../dist/index.js';
+import {
+  choose,
+  col,
+  computed,
+  count,
+  csv,
+  exported,
+  from,
+  param,
+  withArgument,
+} from '../../dist/index.js';
 import { openRowEngines } from '../support/engine.js';
 import { expectSameBag, expectSameList, observe, table } from '../support/rows.js';
 import { sharedScratch } from '../support/scratch.js';
 
 const engines = (await openRowEngines()).slice(0, 2);
 const file = sharedScratch();
-const { rows: input, plan } = table(9000, { n: 'int32', s: 'string' }, (n) => ({ n, s: n % 9 ? `é${n}` : null }));
+const { rows: input, plan } = table(9000, { n: 'int32', s: 'string' }, (n) => ({
+  n,
+  s: n % 9 ? `é${n}` : null,
+}));
 
 describe.each(engines)('$name', ({ engine, options }) => {
   test('predicates and transforms keep the order of the rows', async () => {
     const made = plan
       .filter((row) => row.n % 3 === 0)
-      .map(({ n, s }) => ({ twice: BigInt(2 * n), s: s?.toUpperCase() }), { columns: { twice: 'int64', s: 'string' } })
+      .map(({ n, s }) => ({ twice: BigInt(2 * n), s: s?.toUpperCase() }), {
+        columns: { twice: 'int64', s: 'string' },
+      })
       .filter(withArgument((row, skipped) => !skipped.has(row.twice), new Set([6n])))
       .extend({ size: computed((row) => row.s?.length, 'int32') });
     const expected = input
       .filter(({ n }) => n % 3 === 0 && n !== 3)
-      .map(({ n, s }) => ({ twice: BigInt(2 * n), s: s?.toUpperCase() ?? null, size: s?.length ?? null }));
+      .map(({ n, s }) => ({
+        twice: BigInt(2 * n),
+        s: s?.toUpperCase() ?? null,
+        size: s?.length ?? null,
+      }));
     expectSameList(await engine.collect(made), expected);
   });
 
   test("a module's export runs in every worker, and never in the caller", async () => {
-    writeFileSync(file('pid.mjs'), "import { pid } from 'node:process';\nexport const own = (row, sign) => sign * pid;");
-    const pids = plan.select({ pid: computed(exported(file('pid.mjs'), 'own', -1), 'int32') }).distinct();
+    writeFileSync(
+      file('pid.mjs'),
+      "import { pid } from 'node:process';\nexport const own = (row, sign) => sign * pid;",
+    );
+    const pids = plan
+      .select({ pid: computed(exported(file('pid.mjs'), 'own', -1), 'int32') })
+      .distinct();
     const rows = await engine.collect(pids);
     expect(rows).toHaveLength(options.parallel);
     expect(rows).not.toContainEqual({ pid: -process.pid });
@@ -32,8 +56,13 @@ describe.each(engines)('$name', ({ engine, options }) => {
 
   test('apply sees every row, even if no column is used above it', async () => {
     const log = file(`log${options.parallel}`);
-    writeFileSync(file('log.mjs'), "import { appendFileSync } from 'node:fs';\nexport default (row, path) => appendFileSync(path, row.n + '\\n');");
-    const applied = plan.filter(col('n').mod(100).eq(0)).apply(exported(file('log.mjs'), 'default', log));
+    writeFileSync(
+      file('log.mjs'),
+      "import { appendFileSync } from 'node:fs';\nexport default (row, path) => appendFileSync(path, row.n + '\\n');",
+    );
+    const applied = plan
+      .filter(col('n').mod(100).eq(0))
+      .apply(exported(file('log.mjs'), 'default', log));
     expect(await engine.collect(applied.groupBy([], { rows: count() }))).toEqual([{ rows: 90 }]);
     expect(readFileSync(log, 'utf8').trim().split('\n')).toHaveLength(90);
   });
@@ -63,10 +92,20 @@ describe.each(engines)('$name', ({ engine, options }) => {
   test("a user's operator gets all rows in order, or its share of them, unchanged", async () => {
     const expected = input.map(({ n }) => ({ n, seen: Math.floor(n / 50) + 1 }));
     expectSameList(await engine.collect(keyed.through(runningTotal, { columns })), expected);
-    const shared = await engine.collect(keyed.through(runningTotal, { columns, partitionBy: ['k'] }).groupBy(['seen'], { rows: count() }));
-    expectSameBag(shared, Array.from({ length: 180 }, (_, at) => ({ seen: at + 1, rows: 50 })));
+    const shared = await engine.collect(
+      keyed
+        .through(runningTotal, { columns, partitionBy: ['k'] })
+        .groupBy(['seen'], { rows: count() }),
+    );
+    expectSameBag(
+      shared,
+      Array.from({ length: 180 }, (_, at) => ({ seen: at + 1, rows: 50 })),
+    );
 
-    const byHand = keyed.exchange({ producers: 1, partition: { hash: ['k'] } }).through(runningTotal, { columns }).exchange({ producers: 3 });
+    const byHand = keyed
+      .exchange({ producers: 1, partition: { hash: ['k'] } })
+      .through(runningTotal, { columns })
+      .exchange({ producers: 3 });
     const { rows, profile } = await observe(engine, byHand);
     expectSameBag(rows, expected);
     expect(profile.exchanges[1].records.filter((records) => records > 0)).toHaveLength(3);
@@ -84,7 +123,10 @@ describe.each(engines)('$name', ({ engine, options }) => {
         return this.rows.length > 0 ? this.rows.splice(0, 2) : undefined;
       }
     }
-    const nested = keyed.filter(({ n }) => n > 0).through(runningTotal, { columns }).through(FirstBatches, { columns });
+    const nested = keyed
+      .filter(({ n }) => n > 0)
+      .through(runningTotal, { columns })
+      .through(FirstBatches, { columns });
     expect((await engine.collect(nested)).map(({ n }) => n)).toEqual([1, 2, 3, 4, 5]);
   });
 
@@ -94,7 +136,10 @@ describe.each(engines)('$name', ({ engine, options }) => {
       return true;
     });
     const error = await engine.collect(failing).catch((thrown) => thrown);
-    expect(error).toMatchObject({ code: 'FUNCTION_FAILED', message: 'the predicate threw RangeError: no 8000' });
+    expect(error).toMatchObject({
+      code: 'FUNCTION_FAILED',
+      message: 'the predicate threw RangeError: no 8000',
+    });
     expect(error.cause).toMatchObject({ name: 'RangeError', message: 'no 8000' });
     expect(error.stack).toMatch(/at picky \(the predicate:2:/);
     expect(await engine.collect(plan.limit(1))).toEqual([input[0]]);
@@ -117,12 +162,28 @@ describe('misuse', () => {
     ['a captured variable', plan.filter((row) => row.n > least), /uses `least`.*withArgument/],
     ['an async function', plan.filter(async () => false), 'it is async'],
     ['a promise', plan.filter(() => Promise.resolve(false)), 'returned a promise'],
-    ['a missing export', plan.filter(exported('node:path', 'nothing')), "the export 'nothing' of node:path is not a function"],
+    [
+      'a missing export',
+      plan.filter(exported('node:path', 'nothing')),
+      "the export 'nothing' of node:path is not a function",
+    ],
     ['a missing module', plan.filter(exported('/no/such.mjs')), 'Cannot find module'],
-    ['a result of the wrong type', plan.map(() => ({ n: 'x' }), { columns: { n: 'int32' } }), /the result of the transform.*'x'/],
+    [
+      'a result of the wrong type',
+      plan.map(() => ({ n: 'x' }), { columns: { n: 'int32' } }),
+      /the result of the transform.*'x'/,
+    ],
     ['an exit', plan.filter(() => process.exit(3)), 'exited with status 3'],
-    ['a partitioner out of range', plan.exchange({ producers: 1, partition: { to: () => 1 } }), 'from 0 to 0, not 1'],
-    ["an input's failure that an operator swallows", plan.select({ n: col('s').cast('int32') }).through(swallowing, { columns: { n: 'int32' } }), 'é1'],
+    [
+      'a partitioner out of range',
+      plan.exchange({ producers: 1, partition: { to: () => 1 } }),
+      'from 0 to 0, not 1',
+    ],
+    [
+      "an input's failure that an operator swallows",
+      plan.select({ n: col('s').cast('int32') }).through(swallowing, { columns: { n: 'int32' } }),
+      'é1',
+    ],
   ])('%s is an error that says so', async (_, failing, message) => {
     await expect(engine.collect(failing)).rejects.toThrow(message);
   });
@@ -131,7 +192,9 @@ describe('misuse', () => {
     const endless = plan.filter(() => {
       for (;;);
     });
-    await expect(engine.collect(endless, { signal: AbortSignal.timeout(300) })).rejects.toMatchObject({ code: 'ABORTED' });
+    await expect(
+      engine.collect(endless, { signal: AbortSignal.timeout(300) }),
+    ).rejects.toMatchObject({ code: 'ABORTED' });
   });
 
   test('a bound function is refused at once', () => {
@@ -144,7 +207,9 @@ test('choose-plan decides at each run from its parameters, and opens nothing els
   const [{ engine }] = engines;
   const named = (name) => from([{ name, n: 3 }], { columns: { name: 'string', n: 'int32' } });
   const plans = [named('few'), named('many'), csv(file('missing.csv'))];
-  const prepared = engine.prepare(choose(({ least }) => (least > 2 ? 0 : least), plans).filter(col('n').gte(param('least'))));
+  const prepared = engine.prepare(
+    choose(({ least }) => (least > 2 ? 0 : least), plans).filter(col('n').gte(param('least'))),
+  );
   expect(await prepared.collect({ least: 3 })).toEqual([{ name: 'few', n: 3 }]);
   expect(await prepared.collect({ least: 4 })).toEqual([]);
   expect(await prepared.collect({ least: 1 })).toEqual([{ name: 'many', n: 3 }]);

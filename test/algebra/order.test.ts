@@ -20,13 +20,18 @@ describe.each(engines)('$name', ({ engine, spills }) => {
     expectSameList(rows, byKeyDown);
     expect(spilledBy('sortRuns') > 0).toBe(spills);
     expectSameList(
-      await engine.collect(plan.sort([{ by: 'k', nulls: 'first' }, { by: col('n').neg() }]).limit(3000)),
+      await engine.collect(
+        plan.sort([{ by: 'k', nulls: 'first' }, { by: col('n').neg() }]).limit(3000),
+      ),
       input.toSorted((a, b) => nullsLast(b.k, a.k) || a.k - b.k || b.n - a.n).slice(0, 3000),
     );
   });
 
   test('top-N is the start of the sort, and sorts few rows', async () => {
-    const { rows, named } = await observe(engine, plan.sort([{ by: 'k', descending: true }]).limit(150, { offset: 20 }));
+    const { rows, named } = await observe(
+      engine,
+      plan.sort([{ by: 'k', descending: true }]).limit(150, { offset: 20 }),
+    );
     expectSameList(rows, byKeyDown.slice(20, 170));
     expect(named('cutoff')[0].records).toBeLessThan(input.length / 8);
   });
@@ -42,11 +47,21 @@ describe.each(engines)('$name', ({ engine, spills }) => {
     const rare = lines(file('numbers'))
       .select({ n: col('line').cast('int32') })
       .filter(col('n').mod(1000).eq(0).or(col('n').between(50000, 90000)));
-    const expected = numbers.filter((n) => n % 1000 === 0 || (n >= 50000 && n <= 90000)).map((n) => ({ n }));
+    const expected = numbers
+      .filter((n) => n % 1000 === 0 || (n >= 50000 && n <= 90000))
+      .map((n) => ({ n }));
     expectSameList(await engine.collect(rare), expected);
-    expectSameList(await engine.collect(rare.limit(5, { offset: 40060 })), expected.slice(40060, 40065));
     expectSameList(
-      await engine.collect(rare.concat(rare.limit(2).concat(rare.limit(1))).filter(col('n').lt(3000)).concat(rare.limit(2))),
+      await engine.collect(rare.limit(5, { offset: 40060 })),
+      expected.slice(40060, 40065),
+    );
+    expectSameList(
+      await engine.collect(
+        rare
+          .concat(rare.limit(2).concat(rare.limit(1)))
+          .filter(col('n').lt(3000))
+          .concat(rare.limit(2)),
+      ),
       [0, 1000, 2000, 0, 1000, 0, 0, 1000].map((n) => ({ n })),
     );
   });

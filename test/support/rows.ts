@@ -25,7 +25,10 @@ export function spell(value) {
 export function expectSameBag(actual: object[], expected: object[]) {
   const [got, wanted] = [actual, expected].map((rows) => rows.map(spell).sort());
   const first = wanted.findIndex((row, at) => row !== got[at]);
-  expect({ count: got.length, row: got[first] }).toEqual({ count: wanted.length, row: wanted[first] });
+  expect({ count: got.length, row: got[first] }).toEqual({
+    count: wanted.length,
+    row: wanted[first],
+  });
 }
 
 export function expectSameList(actual: object[], expected: object[]) {

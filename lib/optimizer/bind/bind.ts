@@ -62,18 +62,20 @@ export class Binder {
     const { rows, bytes } = table;
     const textBytes = rows && bytes ? bytes / rows / table.fields.length : undefined;
     const fields: Scan['fields'][number][] = [];
-    const outputs = table.fields.map(({ name, type, isInferred, isJson, record }, index): Output => {
-      const add = (asText: boolean): Column => {
-        const column = this.binding.column(name, asText ? 'string' : type, textBytes);
-        fields.push({ column, index, asText });
-        return column;
-      };
-      const column = add(false);
-      const hasText = isInferred && (type !== 'string' || isJson);
-      const text = hasText ? (type === 'string' ? column : add(true)) : undefined;
-      const answersTo = (given: string): boolean => table.find(given) === index;
-      return { name, column, text, isJson, record, answersTo };
-    });
+    const outputs = table.fields.map(
+      ({ name, type, isInferred, isJson, record }, index): Output => {
+        const add = (asText: boolean): Column => {
+          const column = this.binding.column(name, asText ? 'string' : type, textBytes);
+          fields.push({ column, index, asText });
+          return column;
+        };
+        const column = add(false);
+        const hasText = isInferred && (type !== 'string' || isJson);
+        const text = hasText ? (type === 'string' ? column : add(true)) : undefined;
+        const answersTo = (given: string): boolean => table.find(given) === index;
+        return { name, column, text, isJson, record, answersTo };
+      },
+    );
     return { relation: { op: 'scan', table, fields }, outputs, name: table.name };
   }
 
@@ -84,7 +86,8 @@ export class Binder {
     const bound = { ...all, outputs: all.outputs.slice(0, count) };
     const orderings = keys.flatMap((key): Ordering[] => {
       if (key === 'record') return bound.outputs.map(({ column }) => ({ column }));
-      const output = 'by' in key ? outputOf(bound, key.by) : all.outputs[count + unnamed.indexOf(key)];
+      const output =
+        'by' in key ? outputOf(bound, key.by) : all.outputs[count + unnamed.indexOf(key)];
       return [{ column: (output as Output).column, descending: key.descending }];
     });
     return { ...bound, relation: { op: 'sort', input: bound.relation, keys: orderings } };
@@ -107,7 +110,9 @@ export class Binder {
         const made = node.values.map(({ name, value }): Output => {
           const output = below.value(name, value);
           const isSame = 'column' in value && value.column === name;
-          return isSame ? { ...output, name } : { ...output, name, answersTo: undefined, record: undefined };
+          return isSame
+            ? { ...output, name }
+            : { ...output, name, answersTo: undefined, record: undefined };
         });
         const old = node.op === 'select' ? [] : bound.outputs;
         const outputs = [
@@ -136,10 +141,16 @@ export class Binder {
       }
       case 'sortedBy': {
         const keys = below.orderings(node.keys);
-        return { ...bound, relation: { op: 'sorted', input: below.relation, keys, name: bound.name } };
+        return {
+          ...bound,
+          relation: { op: 'sorted', input: below.relation, keys, name: bound.name },
+        };
       }
       case 'limit':
-        return { ...bound, relation: { op: 'limit', input, count: node.count, offset: node.offset } };
+        return {
+          ...bound,
+          relation: { op: 'limit', input, count: node.count, offset: node.offset },
+        };
       case 'distinct':
         return bindDistinct(binding, node, bound);
       case 'group':
@@ -160,9 +171,13 @@ export class Binder {
       const calling = this.binding.calling(bound, 'the predicate', callee);
       return { ...bound, relation: { op: 'call', input, ...calling } };
     }
-    const node = 'column' in given ? ({ op: 'column', name: given.column } as const) : given.expression;
+    const node =
+      'column' in given ? ({ op: 'column', name: given.column } as const) : given.expression;
     const predicate = bindExpression(node, this.binding.scopeOf(bound));
-    if (predicate.type === 'boolean') return { ...bound, relation: { op: 'filter', input, predicate } };
-    throw invalidArgument(`a filter must be true or false, not ${predicate.type}; compare it with something`);
+    if (predicate.type === 'boolean')
+      return { ...bound, relation: { op: 'filter', input, predicate } };
+    throw invalidArgument(
+      `a filter must be true or false, not ${predicate.type}; compare it with something`,
+    );
   }
 }

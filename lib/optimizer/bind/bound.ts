@@ -38,7 +38,9 @@ export function outputOf(bound: Bound, name: string): Output {
   if (found) return found;
   const names = bound.outputs.map((output) => output.name);
   const listed = names.slice(0, 100).join(', ') + (names.length > 100 ? ' and more' : '');
-  throw invalidArgument(`${bound.name} has no column '${name}'; its columns are ${listed || 'none'}`);
+  throw invalidArgument(
+    `${bound.name} has no column '${name}'; its columns are ${listed || 'none'}`,
+  );
 }
 
 export function checkNames(outputs: readonly Output[]): readonly Output[] {
@@ -108,7 +110,9 @@ export class Extension {
   }
 
   cast(column: Column, type: DataType): Column {
-    return column.type === type ? column : this.compute(column.name, castTo(scalarOf(column), type));
+    return column.type === type
+      ? column
+      : this.compute(column.name, castTo(scalarOf(column), type));
   }
 
   call(name: string, callee: Callee, type: DataType): Column {

@@ -87,7 +87,8 @@ export function bindJoin(binding: Binding, node: NodeOf<'join'>, left: Bound, ri
     .map((output): Output => {
       if (!taken.has(output.name)) return output;
       let name = `${output.name}_right`;
-      while (taken.has(name) || right.outputs.some((other) => other.name === name)) name += '_right';
+      while (taken.has(name) || right.outputs.some((other) => other.name === name))
+        name += '_right';
       taken.add(name);
       return { ...output, name, answersTo: undefined, record: undefined };
     });

@@ -4,7 +4,13 @@ import { invalidArgument } from '../../addon/error.js';
 import type { Fold } from '../../plan/operators/algebra.js';
 import type { AggregateNode, GroupAlgorithm, NodeOf } from '../../plan/query.js';
 import type { Scalar } from '../../plan/scalar.js';
-import { checkType, type DataType, decimalOf, decimalType, maxPrecision } from '../../plan/types.js';
+import {
+  checkType,
+  type DataType,
+  decimalOf,
+  decimalType,
+  maxPrecision,
+} from '../../plan/types.js';
 import { castTo } from '../bind-expression.js';
 import { type Aggregate, type Column, type Relation, scalarOf } from '../relation.js';
 import { type Binding, type Bound, checkNames, Extension, type Output, outputOf } from './bound.js';
@@ -154,7 +160,11 @@ export function bindGroup(binding: Binding, node: NodeOf<'group'>, bound: Bound)
     if (aggregate.kind === 'own') {
       return scalarOf(own.find(({ column }) => column.name === name)?.column as Column);
     }
-    return folds.aggregate(name, aggregate.kind, aggregate.value && below.value(name, aggregate.value));
+    return folds.aggregate(
+      name,
+      aggregate.kind,
+      aggregate.value && below.value(name, aggregate.value),
+    );
   });
 
   let relation: Aggregate = {

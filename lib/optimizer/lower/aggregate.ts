@@ -28,7 +28,10 @@ const bytesBesideGroup = 44;
 /** A larger table would not stay in the processor's cache. */
 const mostEarlyBytes = 4 * MiB;
 
-function combinerOf({ columns }: Pick<Stream, 'columns'>, folds: ReadonlyMap<number, Fold>): Combiner {
+function combinerOf(
+  { columns }: Pick<Stream, 'columns'>,
+  folds: ReadonlyMap<number, Fold>,
+): Combiner {
   return {
     types: typesOf({ columns }),
     folds: columns.map(({ id, name }) => ({ fold: folds.get(id) ?? 'keep', name })),
@@ -53,7 +56,11 @@ export function withoutRepeats(lowering: Lowering, stream: Stream): Stream {
 }
 
 /** Brings each group into one process. The stream has its key attached. */
-function together(lowering: Lowering, stream: Stream, shorten = (own: Stream): Stream => own): Stream {
+function together(
+  lowering: Lowering,
+  stream: Stream,
+  shorten = (own: Stream): Stream => own,
+): Stream {
   const keys = (stream.key as Keying).parts.map(({ column }) => column);
   const width = keys.length === 0 ? 1 : widthFor(lowering, stream);
   const stays = stream.members === width && isTogether(stream, keys);
@@ -74,11 +81,17 @@ function folded(
   const combiner = combinerOf(keyed, folds);
   const note = key.parts.length > 0 ? `by ${describeOrderings(key.parts)}` : 'of all rows';
   const keys = key.parts.map(({ column }) => column);
-  const isReady = isSortedBy(keyed, key) && (isTogether(keyed, keys) || lowering.options.isAsWritten);
+  const isReady =
+    isSortedBy(keyed, key) && (isTogether(keyed, keys) || lowering.options.isAsWritten);
 
   if (algorithm === 'sort' || (isReady && !algorithm)) {
-    const stream = isReady ? keyed : sorted(lowering, together(lowering, keyed), { merges: 'own', combiner });
-    return stack(stream, (input) => ({ op: 'combine', input, ...combiner, note }), { rows: groups, isOrdered: false });
+    const stream = isReady
+      ? keyed
+      : sorted(lowering, together(lowering, keyed), { merges: 'own', combiner });
+    return stack(stream, (input) => ({ op: 'combine', input, ...combiner, note }), {
+      rows: groups,
+      isOrdered: false,
+    });
   }
 
   const stream = together(lowering, keyed, (own) => early(lowering, own, combiner, groups));
@@ -88,8 +101,15 @@ function folded(
     stream,
     (input) => {
       const bytes = share() / stream.members;
-      const { fanOut, clusterBytes, inFlightBytes } = overflowOf(bytes, wanted / stream.members, settings, tuning);
-      const tableBytes = Math.floor(Math.max(bytes - fanOut * clusterBytes - inFlightBytes, bytes / 2));
+      const { fanOut, clusterBytes, inFlightBytes } = overflowOf(
+        bytes,
+        wanted / stream.members,
+        settings,
+        tuning,
+      );
+      const tableBytes = Math.floor(
+        Math.max(bytes - fanOut * clusterBytes - inFlightBytes, bytes / 2),
+      );
       return { op: 'hashAggregate', input, ...combiner, tableBytes, fanOut, clusterBytes, note };
     },
     { rows: groups, isOrdered: false, sortedBy: undefined, hasInterchange: false },
@@ -107,22 +127,34 @@ function foldedByFunctions(
   const key = keyingOf(keys);
   const carried = columnsAmong(stream, withIds([], kept, keys, own.argument, [own.position]));
   let rows = together(lowering, project(stream, carried, key));
-  rows = sorted(lowering, project(rows, carried, keyingOf([...keys, own.position])), { merges: 'own' });
+  rows = sorted(lowering, project(rows, carried, keyingOf([...keys, own.position])), {
+    merges: 'own',
+  });
   rows = project(rows, carried, key);
 
   const call = callOf(lowering, rows, own, [...kept, ...own.answer]);
   const columns = [...kept, ...own.answer];
   const all = new Map([...folds, ...own.answer.map(({ id }) => [id, 'max'] as const)]);
   const hasOneGroup = keys.length === 0;
-  rows = stack(rows, (input) => ({ op: 'callGroups', input, ...call, hasOneGroup }), { columns, callsFunctions: true });
-  return stack(rows, (input) => ({ op: 'combine', input, ...combinerOf({ columns }, all) }), { isOrdered: false, sortedBy: undefined });
+  rows = stack(rows, (input) => ({ op: 'callGroups', input, ...call, hasOneGroup }), {
+    columns,
+    callsFunctions: true,
+  });
+  return stack(rows, (input) => ({ op: 'combine', input, ...combinerOf({ columns }, all) }), {
+    isOrdered: false,
+    sortedBy: undefined,
+  });
 }
 
 export function lowerAggregate(lowering: Lowering, relation: Aggregate, need: Need): Stream {
   const { keys, own, algorithm } = relation;
   const wanted = relation.folds.filter(({ column }) => need.columns.has(column.id));
   const seen = own ? [...own.argument, own.position] : [];
-  const used = withIds(wanted.flatMap(({ value }) => [...columnsOf(value)]), keys, seen);
+  const used = withIds(
+    wanted.flatMap(({ value }) => [...columnsOf(value)]),
+    keys,
+    seen,
+  );
   const below = lowering.lower(relation.input, { ...need, columns: used, isOrdered: false });
   const stream = computing(below, wanted, withIds([], keys, seen));
 
@@ -132,10 +164,13 @@ export function lowerAggregate(lowering: Lowering, relation: Aggregate, need: Ne
   ];
   const folds = new Map(wanted.map(({ column, fold }) => [column.id, fold]));
   const rows = rowsOf(relation);
-  if (own) return { ...foldedByFunctions(lowering, stream, { ...relation, own }, kept, folds), rows };
+  if (own)
+    return { ...foldedByFunctions(lowering, stream, { ...relation, own }, kept, folds), rows };
   const groups = folded(lowering, project(stream, kept, keyingOf(keys)), folds, rows, algorithm);
   if (keys.length > 0) return groups;
-  return stack(groups, (input) => ({ op: 'atLeastOne', input, types: typesOf(groups) }), { key: undefined });
+  return stack(groups, (input) => ({ op: 'atLeastOne', input, types: typesOf(groups) }), {
+    key: undefined,
+  });
 }
 
 export function lowerFirst(lowering: Lowering, relation: RelationOf<'first'>, need: Need): Stream {
@@ -144,7 +179,11 @@ export function lowerFirst(lowering: Lowering, relation: RelationOf<'first'>, ne
   const isKey = (id: number): boolean => keys.some((key) => key.id === id);
   const differs = offeredBy(input).some(({ id }) => need.columns.has(id) && !isKey(id));
   const carried = withIds(need.columns, differs ? [position] : []);
-  const stream = lowering.lower(input, { ...need, columns: withIds(carried, keys), isOrdered: false });
+  const stream = lowering.lower(input, {
+    ...need,
+    columns: withIds(carried, keys),
+    isOrdered: false,
+  });
   const keyed = project(stream, columnsAmong(stream, carried), keyingOf(keys));
   return folded(lowering, keyed, new Map([[position.id, 'earliest']]), rowsOf(relation), algorithm);
 }

@@ -40,7 +40,9 @@ export function callOf(
     argument: argument.map(({ id }) => ({ left: slotOf(stream.columns, id) })),
     answerTypes: typesOf({ columns: answer }),
     columns: columns.map(({ id }) =>
-      idsOf(answer).includes(id) ? { right: slotOf(answer, id) } : { left: slotOf(stream.columns, id) },
+      idsOf(answer).includes(id)
+        ? { right: slotOf(answer, id) }
+        : { left: slotOf(stream.columns, id) },
     ),
     note: name,
   };
@@ -53,11 +55,17 @@ export function lowerCall(lowering: Lowering, relation: RelationOf<'call'>, need
   if (callee.role === 'predicate' || callee.role === 'apply') {
     const stream = holding(below, idsOf(argument), columns);
     const call = callOf(lowering, stream, relation);
-    const changes = { rows: (stream.rows * rowsOf(relation)) / (rowsOf(input) || 1), callsFunctions: true };
+    const changes = {
+      rows: (stream.rows * rowsOf(relation)) / (rowsOf(input) || 1),
+      callsFunctions: true,
+    };
     return stack(stream, (own) => ({ op: 'callFilter', input: own, ...call }), changes);
   }
   const stream = holding(below, columns, columns);
-  const made = [...columnsAmong(stream, need.columns), ...answer.filter(({ id }) => need.columns.has(id))];
+  const made = [
+    ...columnsAmong(stream, need.columns),
+    ...answer.filter(({ id }) => need.columns.has(id)),
+  ];
   const call = callOf(lowering, stream, relation, made);
   return stack(stream, (own) => ({ op: 'callMap', input: own, ...call }), {
     columns: made,
@@ -67,7 +75,11 @@ export function lowerCall(lowering: Lowering, relation: RelationOf<'call'>, need
   });
 }
 
-export function lowerThrough(lowering: Lowering, relation: RelationOf<'through'>, need: Need): Stream {
+export function lowerThrough(
+  lowering: Lowering,
+  relation: RelationOf<'through'>,
+  need: Need,
+): Stream {
   const { input, argument, answer, partitionBy } = relation;
   const columns = withIds([], argument);
   let stream = lowering.lower(input, { ...need, columns, isOrdered: !partitionBy });
@@ -75,7 +87,10 @@ export function lowerThrough(lowering: Lowering, relation: RelationOf<'through'>
   const width = widthFor(lowering, stream);
   if (!partitionBy) {
     stream = gather(lowering, project(stream, sent), true);
-  } else if (partitionBy.length === 0 || (stream.members === width && isTogether(stream, partitionBy))) {
+  } else if (
+    partitionBy.length === 0 ||
+    (stream.members === width && isTogether(stream, partitionBy))
+  ) {
     stream = project(stream, sent);
   } else {
     stream = partition(lowering, project(stream, sent, keyingOf(partitionBy)), width);

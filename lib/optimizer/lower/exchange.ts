@@ -56,11 +56,21 @@ export function exchange(
   const weight = isInOrder ? Math.min((slack * tuning.clusterBytes) / pageBytes, 2 ** 30) : slack;
   const made = stack(
     stream,
-    (input) => ({ op: 'exchange', input, partition, packetRecords, slack: weight, note, ...placement }),
+    (input) => ({
+      op: 'exchange',
+      input,
+      partition,
+      packetRecords,
+      slack: weight,
+      note,
+      ...placement,
+    }),
     {
       members: consumers,
       rows: stream.rows * (partition.kind === 'broadcast' ? consumers : 1),
-      isOrdered: stream.isOrdered && (isInOrder || (stream.members === 1 && (consumers === 1 || partition.kind === 'clusters'))),
+      isOrdered:
+        stream.isOrdered &&
+        (isInOrder || (stream.members === 1 && (consumers === 1 || partition.kind === 'clusters'))),
       sortedBy: stream.members === 1 ? stream.sortedBy : undefined,
       partitionedBy: partition.kind === 'hash' ? stream.key : undefined,
       hasInterchange: isInterchange,
@@ -73,7 +83,12 @@ export function exchange(
 /** All rows in one process, in their order if they have one and it matters. */
 export function gather(lowering: Lowering, stream: Stream, keepsOrder: boolean): Stream {
   if (stream.members === 1 || lowering.options.isAsWritten) return stream;
-  return exchange(lowering, stream, { kind: keepsOrder && stream.isOrdered ? 'inOrder' : 'neighbours' }, 1);
+  return exchange(
+    lowering,
+    stream,
+    { kind: keepsOrder && stream.isOrdered ? 'inOrder' : 'neighbours' },
+    1,
+  );
 }
 
 /** Below this many rows, work that is in one process stays there. */
@@ -88,7 +103,8 @@ export function widthFor({ options }: Lowering, ...streams: readonly Stream[]): 
 
 /** Whether rows that agree in these columns are in one process already. */
 export function isTogether({ members, partitionedBy }: Stream, keys: readonly Column[]): boolean {
-  const isKey = ({ column }: Keying['parts'][number]): boolean => keys.some(({ id }) => id === column.id);
+  const isKey = ({ column }: Keying['parts'][number]): boolean =>
+    keys.some(({ id }) => id === column.id);
   return members === 1 || (partitionedBy?.parts.every(isKey) ?? false);
 }
 
@@ -124,7 +140,11 @@ export function detached(lowering: Lowering, stream: Stream): Stream {
 }
 
 /** An exchange that was placed by hand. */
-export function lowerExchange(lowering: Lowering, relation: RelationOf<'exchange'>, need: Need): Stream {
+export function lowerExchange(
+  lowering: Lowering,
+  relation: RelationOf<'exchange'>,
+  need: Need,
+): Stream {
   const { route, merge, producers, firstProcess, packetRecords, slack } = relation;
   const consumers = need.members;
   const routed = route.kind === 'hash' ? route.by : route.kind === 'column' ? [route.column] : [];
@@ -148,7 +168,11 @@ export function lowerExchange(lowering: Lowering, relation: RelationOf<'exchange
     input = { ...input, callee: { ...input.callee, consumers } };
   }
   const wanted = withIds(need.columns, routed, merged);
-  let stream = lowering.lower(input, { columns: wanted, isOrdered: true, members: producers ?? consumers });
+  let stream = lowering.lower(input, {
+    columns: wanted,
+    isOrdered: true,
+    members: producers ?? consumers,
+  });
   const key = merge ? { parts: merge } : route.kind === 'hash' ? keyingOf(route.by) : undefined;
   const sent = route.kind === 'column' ? withIds(need.columns, routed) : need.columns;
   stream = project(stream, columnsAmong(stream, sent), key);
@@ -157,19 +181,37 @@ export function lowerExchange(lowering: Lowering, relation: RelationOf<'exchange
   if (route.kind === 'column') {
     const before = stream.columns.slice(0, slotOf(stream.columns, route.column.id));
     // The value follows the byte that marks a null.
-    partitioning = { kind: 'column', offset: before.reduce((sum, { type }) => sum + slotBytes(type), 1) };
+    partitioning = {
+      kind: 'column',
+      offset: before.reduce((sum, { type }) => sum + slotBytes(type), 1),
+    };
   } else {
     partitioning = route.kind === 'hash' ? { kind: 'hash', key: attached } : route;
   }
-  if (!merge) return exchange(lowering, stream, partitioning, consumers, { producers, firstProcess, packetRecords, slack });
+  if (!merge)
+    return exchange(lowering, stream, partitioning, consumers, {
+      producers,
+      firstProcess,
+      packetRecords,
+      slack,
+    });
 
   const { parts } = key as Keying;
   const advice = 'sort below an exchange that merges';
   const plan = { name: "an exchange's producer", keys: describeOrderings(parts), advice };
   stream = stack(stream, (own) => ({ op: 'requireOrder', input: own, ...plan }));
-  stream = exchange(lowering, stream, partitioning, consumers, { producers, firstProcess, packetRecords, slack });
-  return stack(stream, (own) => ({ op: 'merge', input: own as Exchange<Operator>, key: attached }), {
-    isOrdered: consumers === 1,
-    sortedBy: { keys: parts },
+  stream = exchange(lowering, stream, partitioning, consumers, {
+    producers,
+    firstProcess,
+    packetRecords,
+    slack,
   });
+  return stack(
+    stream,
+    (own) => ({ op: 'merge', input: own as Exchange<Operator>, key: attached }),
+    {
+      isOrdered: consumers === 1,
+      sortedBy: { keys: parts },
+    },
+  );
 }

@@ -1,7 +1,7 @@
 // From relations to physical operators. Each is asked for just the columns that are used above it.
 import { columnsOf } from '../../plan/scalar.js';
 import { rowsOf } from '../estimate.js';
-import { type Column, type Relation, type RelationOf, type Scan } from '../relation.js';
+import type { Column, Relation, RelationOf, Scan } from '../relation.js';
 import { KiB } from '../resources.js';
 import { lowerAggregate, lowerFirst } from './aggregate.js';
 import { lowerCall, lowerThrough } from './call.js';
@@ -9,7 +9,16 @@ import { gather, lowerExchange, spread } from './exchange.js';
 import type { Lowering, Need } from './lowering.js';
 import { lowerMatch } from './match.js';
 import { lowerLimit, lowerSort, lowerSorted } from './sort.js';
-import { computing, describe, holding, placed, project, type Stream, stack, typesOf } from './stream.js';
+import {
+  computing,
+  describe,
+  holding,
+  placed,
+  project,
+  type Stream,
+  stack,
+  typesOf,
+} from './stream.js';
 
 /** The batch that an operator has made and lends. */
 const batchBytes = 128 * KiB;
@@ -58,26 +67,41 @@ function lowerCompute(lowering: Lowering, relation: RelationOf<'compute'>, need:
 }
 
 function lowerExpand(lowering: Lowering, relation: RelationOf<'expand'>, need: Need): Stream {
-  const isNeeded = (_: unknown, at: number): boolean => need.columns.has((relation.columns[at] as Column).id);
+  const isNeeded = (_: unknown, at: number): boolean =>
+    need.columns.has((relation.columns[at] as Column).id);
   const lists = relation.alternatives.map((values) => values.filter(isNeeded));
   const used = new Set(lists.flat().flatMap((value) => [...columnsOf(value)]));
-  const stream = holding(lowering.lower(relation.input, { ...need, columns: used, isOrdered: false }), used, used);
-  const alternatives = lists.map((values) => ({ columns: values.map((value) => placed(value, stream.columns)) }));
-  return stack(stream, (input) => ({ op: 'project', input, types: typesOf(stream), alternatives }), {
-    columns: relation.columns.filter(isNeeded),
-    deferred: [],
-    rows: stream.rows * lists.length,
-    isOrdered: false,
-    sortedBy: undefined,
-    key: undefined,
-  });
+  const stream = holding(
+    lowering.lower(relation.input, { ...need, columns: used, isOrdered: false }),
+    used,
+    used,
+  );
+  const alternatives = lists.map((values) => ({
+    columns: values.map((value) => placed(value, stream.columns)),
+  }));
+  return stack(
+    stream,
+    (input) => ({ op: 'project', input, types: typesOf(stream), alternatives }),
+    {
+      columns: relation.columns.filter(isNeeded),
+      deferred: [],
+      rows: stream.rows * lists.length,
+      isOrdered: false,
+      sortedBy: undefined,
+      key: undefined,
+    },
+  );
 }
 
 function lowerConcat(lowering: Lowering, relation: RelationOf<'concat'>, need: Need): Stream {
-  const isNeeded = (_: unknown, at: number): boolean => need.columns.has((relation.columns[at] as Column).id);
+  const isNeeded = (_: unknown, at: number): boolean =>
+    need.columns.has((relation.columns[at] as Column).id);
   const own = relation.parts.map(({ input, columns }) => {
     const wanted = columns.filter(isNeeded);
-    return project(lowering.lower(input, { ...need, columns: new Set(wanted.map(({ id }) => id)) }), wanted);
+    return project(
+      lowering.lower(input, { ...need, columns: new Set(wanted.map(({ id }) => id)) }),
+      wanted,
+    );
   });
   const widest = Math.max(...own.map(({ members }) => members));
   const isEven = own.every(({ members }) => members === widest);
@@ -86,7 +110,11 @@ function lowerConcat(lowering: Lowering, relation: RelationOf<'concat'>, need: N
   );
   const rows = parts.reduce((sum, part) => sum + part.rows, 0);
   return {
-    build: () => ({ op: 'concatenate', inputs: parts.map((part) => part.build()), estimatedRows: Math.round(rows) }),
+    build: () => ({
+      op: 'concatenate',
+      inputs: parts.map((part) => part.build()),
+      estimatedRows: Math.round(rows),
+    }),
     columns: relation.columns.filter(isNeeded),
     deferred: [],
     members: (parts[0] as Stream).members,
@@ -97,7 +125,11 @@ function lowerConcat(lowering: Lowering, relation: RelationOf<'concat'>, need: N
   };
 }
 
-type Lowerer<Op extends Relation['op']> = (lowering: Lowering, relation: RelationOf<Op>, need: Need) => Stream;
+type Lowerer<Op extends Relation['op']> = (
+  lowering: Lowering,
+  relation: RelationOf<Op>,
+  need: Need,
+) => Stream;
 
 const lowerers: { [Op in Relation['op']]: Lowerer<Op> } = {
   scan: lowerScan,
@@ -119,6 +151,7 @@ const lowerers: { [Op in Relation['op']]: Lowerer<Op> } = {
 export function lowerRelation(lowering: Lowering, relation: Relation, need: Need): Stream {
   const stream = (lowerers[relation.op] as Lowerer<Relation['op']>)(lowering, relation, need);
   const { memory, tuning } = lowering.options;
-  if (relation.op !== 'compute') memory.setAside(stream.members * Math.min(batchBytes, tuning.clusterBytes));
+  if (relation.op !== 'compute')
+    memory.setAside(stream.members * Math.min(batchBytes, tuning.clusterBytes));
   return stream;
 }

@@ -67,7 +67,11 @@ function withKeysInPredicate(match: Match): Match {
   return { ...match, keys: [], predicate };
 }
 
-function withBitFilter(lowering: Lowering, left: Stream, buildRows: number): { left: Stream; set: (right: Stream) => Stream } {
+function withBitFilter(
+  lowering: Lowering,
+  left: Stream,
+  buildRows: number,
+): { left: Stream; set: (right: Stream) => Stream } {
   const { memory, tuning } = lowering.options;
   const filter = lowering.newBitFilter();
   // Twelve bits for each key let about one row in sixty through in error.
@@ -91,10 +95,16 @@ function distributed(lowering: Lowering, sides: Sides, mayBroadcast: boolean): S
 
   const mayFilter = match.leftAlone !== 'unmatched' && match.keys.length > 0;
   if (match.bitFilter && !mayFilter) {
-    throw invalidArgument("a bit filter drops unmatched left rows, so it needs keys, and a join that drops them too");
+    throw invalidArgument(
+      'a bit filter drops unmatched left rows, so it needs keys, and a join that drops them too',
+    );
   }
-  const paysOff = !isAsWritten && !broadcasts && rowsOf(match) < sides.left.rows / 2 && (width > 1 || !fits);
-  const bits = mayFilter && (match.bitFilter ?? paysOff) ? withBitFilter(lowering, sides.left, sides.right.rows) : undefined;
+  const paysOff =
+    !isAsWritten && !broadcasts && rowsOf(match) < sides.left.rows / 2 && (width > 1 || !fits);
+  const bits =
+    mayFilter && (match.bitFilter ?? paysOff)
+      ? withBitFilter(lowering, sides.left, sides.right.rows)
+      : undefined;
 
   let [left, right] = [bits?.left ?? sides.left, sides.right];
   if (isAsWritten) return { match, left, right: bits?.set(right) ?? right };
@@ -112,7 +122,10 @@ function joinedColumns({ match, left, right }: Sides, columns: readonly Column[]
   return columns.map(({ id }) => {
     const merged = match.merged.find(({ column }) => column.id === id);
     if (merged) {
-      return { left: slotOf(left.columns, merged.left.id), right: slotOf(right.columns, merged.right.id) };
+      return {
+        left: slotOf(left.columns, merged.left.id),
+        right: slotOf(right.columns, merged.right.id),
+      };
     }
     const isLeft = left.columns.some((column) => column.id === id);
     return isLeft ? { left: slotOf(left.columns, id) } : { right: slotOf(right.columns, id) };
@@ -135,7 +148,12 @@ function noteOf({ match, left, right }: Sides): string {
 
 type Common = Omit<Extract<Operator, { op: 'mergeMatch' }>, 'op' | 'memoryBytes' | 'clusterBytes'>;
 
-function matched(sides: Sides, columns: readonly Column[], rows: number, make: (common: Common) => Operator): Stream {
+function matched(
+  sides: Sides,
+  columns: readonly Column[],
+  rows: number,
+  make: (common: Common) => Operator,
+): Stream {
   const { match, left, right } = sides;
   const { pairs, leftAlone, rightAlone } = match;
   const common = {
@@ -158,44 +176,72 @@ function matched(sides: Sides, columns: readonly Column[], rows: number, make: (
   });
 }
 
-function hashMatch(lowering: Lowering, sides: Sides, columns: readonly Column[], rows: number): Stream {
+function hashMatch(
+  lowering: Lowering,
+  sides: Sides,
+  columns: readonly Column[],
+  rows: number,
+): Stream {
   const { settings, tuning, memory } = lowering.options;
   const { match, left, right } = sides;
   const { members } = left;
   const wanted = tableBytesOf(right);
   const share = memory.ask(wanted * 1.25);
   const { predicate } = match;
-  const tested = [...left.columns, ...right.columns].filter(({ id }) => predicate && columnsOf(predicate).has(id));
+  const tested = [...left.columns, ...right.columns].filter(
+    ({ id }) => predicate && columnsOf(predicate).has(id),
+  );
   return matched(sides, columns, rows, (common) => {
     const bytes = share() / members;
-    const { fanOut, clusterBytes, inFlightBytes } = overflowOf(bytes, wanted / members, settings, tuning);
+    const { fanOut, clusterBytes, inFlightBytes } = overflowOf(
+      bytes,
+      wanted / members,
+      settings,
+      tuning,
+    );
     const spillingBytes = Math.floor(Math.max(bytes - inFlightBytes, bytes / 2));
     // Rows that will not fit are packed from the start, and others leave room to be packed.
-    const packingBytes = wanted / members > bytes ? 0 : Math.max(spillingBytes - fanOut * clusterBytes, 0);
+    const packingBytes =
+      wanted / members > bytes ? 0 : Math.max(spillingBytes - fanOut * clusterBytes, 0);
     return {
       ...common,
       op: match.keys.length > 0 || match.algorithm === 'hash' ? 'hashMatch' : 'nestedLoops',
       predicate: predicate && placed(predicate, tested),
       testedColumns: predicate && joinedColumns(sides, tested),
       spillingBytes: match.spillingThreshold ?? spillingBytes,
-      packingBytes: Math.min(match.packingThreshold ?? packingBytes, match.spillingThreshold ?? Infinity),
+      packingBytes: Math.min(
+        match.packingThreshold ?? packingBytes,
+        match.spillingThreshold ?? Infinity,
+      ),
       fanOut: match.keys.length > 0 ? fanOut : 1,
       clusterBytes,
     };
   });
 }
 
-function mergeMatch(lowering: Lowering, given: Sides, columns: readonly Column[], rows: number): Stream {
+function mergeMatch(
+  lowering: Lowering,
+  given: Sides,
+  columns: readonly Column[],
+  rows: number,
+): Stream {
   const { settings, tuning, memory, isAsWritten } = lowering.options;
   const isSorted = (stream: Stream): boolean => isSortedBy(stream, stream.key as Keying);
   // An order that is there already is worth more than parallelism.
-  const staysWhole = !isAsWritten && [given.left, given.right].some((side) => side.members === 1 && isSorted(side));
+  const staysWhole =
+    !isAsWritten && [given.left, given.right].some((side) => side.members === 1 && isSorted(side));
   const spreadOut = staysWhole ? given : distributed(lowering, given, false);
   const prepare = (stream: Stream): Stream => {
     const isReady = isSorted(stream) && (!staysWhole || stream.members === 1);
-    return isReady ? detached(lowering, stream) : sorted(lowering, stream, { merges: staysWhole ? 'one' : 'own' });
+    return isReady
+      ? detached(lowering, stream)
+      : sorted(lowering, stream, { merges: staysWhole ? 'one' : 'own' });
   };
-  const sides = { match: given.match, left: prepare(spreadOut.left), right: prepare(spreadOut.right) };
+  const sides = {
+    match: given.match,
+    left: prepare(spreadOut.left),
+    right: prepare(spreadOut.right),
+  };
   const share = memory.ask(0);
   const stream = matched(sides, columns, rows, (common) => {
     const bytes = share() / sides.left.members;
@@ -210,7 +256,9 @@ function mergeMatch(lowering: Lowering, given: Sides, columns: readonly Column[]
 export function lowerMatch(lowering: Lowering, given: Match, need: Need): Stream {
   if (given.algorithm === 'merge' && given.predicate) {
     if (!given.pairs || given.leftAlone !== 'none' || given.rightAlone !== 'none') {
-      throw invalidArgument("only an inner merge join takes `where`; use the algorithm 'hash' or 'loops'");
+      throw invalidArgument(
+        "only an inner merge join takes `where`; use the algorithm 'hash' or 'loops'",
+      );
     }
     const { predicate, ...input } = given;
     return lowering.lower({ op: 'filter', input, predicate }, need);
@@ -224,7 +272,11 @@ export function lowerMatch(lowering: Lowering, given: Match, need: Need): Stream
   );
   const side = (name: 'left' | 'right'): Stream => {
     const keys = match.keys.map((pair) => pair[name]);
-    const stream = lowering.lower(match[name], { ...need, columns: withIds(carried, keys), isOrdered: false });
+    const stream = lowering.lower(match[name], {
+      ...need,
+      columns: withIds(carried, keys),
+      isOrdered: false,
+    });
     return project(stream, columnsAmong(stream, carried), keyingOf(keys, !match.nullsMatch));
   };
   let sides: Sides = { match, left: side('left'), right: side('right') };
@@ -232,12 +284,16 @@ export function lowerMatch(lowering: Lowering, given: Match, need: Need): Stream
 
   const areSorted = [sides.left, sides.right].every((own) => isSortedBy(own, own.key as Keying));
   const mergesAnyway = !match.algorithm && !match.predicate && match.keys.length > 0 && areSorted;
-  if (match.algorithm === 'merge' || mergesAnyway) return mergeMatch(lowering, sides, columns, rows);
+  if (match.algorithm === 'merge' || mergesAnyway)
+    return mergeMatch(lowering, sides, columns, rows);
 
   if (!lowering.options.isAsWritten && !match.bitFilter) {
     // Without keys the right side goes to every process, so none of its rows can be delivered alone.
-    const isForced = match.keys.length === 0 && (match.leftAlone === 'none') !== (match.rightAlone === 'none');
-    const turns = isForced ? match.leftAlone === 'none' : tableBytesOf(sides.left) < tableBytesOf(sides.right);
+    const isForced =
+      match.keys.length === 0 && (match.leftAlone === 'none') !== (match.rightAlone === 'none');
+    const turns = isForced
+      ? match.leftAlone === 'none'
+      : tableBytesOf(sides.left) < tableBytesOf(sides.right);
     if (turns) sides = swapped(sides);
     const onlyKeysMatter = !match.pairs && sides.match.rightAlone === 'none' && !match.predicate;
     if (onlyKeysMatter) sides = { ...sides, right: withoutRepeats(lowering, sides.right) };

@@ -77,8 +77,16 @@ export function isSortedBy({ sortedBy }: Stream, { parts, dropsNulls }: Keying):
 }
 
 /** The input of a sort, with its key attached. `layout` fixes the order of its columns. */
-export function keyedForSort(lowering: Lowering, { input, keys, limit }: RelationOf<'sort'>, need: Need, layout?: readonly Column[]): Stream {
-  const columns = withIds(need.columns, keys.map(({ column }) => column));
+export function keyedForSort(
+  lowering: Lowering,
+  { input, keys, limit }: RelationOf<'sort'>,
+  need: Need,
+  layout?: readonly Column[],
+): Stream {
+  const columns = withIds(
+    need.columns,
+    keys.map(({ column }) => column),
+  );
   const below = lowering.lower(input, { ...need, columns, isOrdered: true });
   const stream = project(below, layout ?? columnsAmong(below, need.columns), { parts: keys });
   if (!limit || limit >= stream.rows) return stream;
@@ -96,15 +104,30 @@ export function lowerSort(lowering: Lowering, relation: RelationOf<'sort'>, need
   if (!need.isOrdered && (!isAsWritten || relation.isIncidental)) {
     return lowering.lower(relation.input, need);
   }
-  return sorted(lowering, keyedForSort(lowering, relation, need), { merges: isAsWritten ? 'own' : 'one' });
+  return sorted(lowering, keyedForSort(lowering, relation, need), {
+    merges: isAsWritten ? 'own' : 'one',
+  });
 }
 
-export function lowerSorted(lowering: Lowering, { input, keys, name }: RelationOf<'sorted'>, need: Need): Stream {
-  const columns = withIds(need.columns, keys.map(({ column }) => column));
+export function lowerSorted(
+  lowering: Lowering,
+  { input, keys, name }: RelationOf<'sorted'>,
+  need: Need,
+): Stream {
+  const columns = withIds(
+    need.columns,
+    keys.map(({ column }) => column),
+  );
   const below = lowering.lower(input, { ...need, columns, isOrdered: true });
-  const keyed = project(below, columnsAmong(below, need.columns), { parts: keys, dropsNulls: true });
-  const described = keys.map((key) => `${describeOrderings([key])} (${key.column.type})`).join(', ');
-  const advice = 'it was said to be sorted; check the type of the key, or leave the sorting to Volcano';
+  const keyed = project(below, columnsAmong(below, need.columns), {
+    parts: keys,
+    dropsNulls: true,
+  });
+  const described = keys
+    .map((key) => `${describeOrderings([key])} (${key.column.type})`)
+    .join(', ');
+  const advice =
+    'it was said to be sorted; check the type of the key, or leave the sorting to Volcano';
   return stack(
     gather(lowering, keyed, true),
     (own) => ({ op: 'requireOrder', input: own, name, keys: described, advice, note: described }),
@@ -112,11 +135,16 @@ export function lowerSorted(lowering: Lowering, { input, keys, name }: RelationO
   );
 }
 
-export function lowerLimit(lowering: Lowering, { input, count, offset }: RelationOf<'limit'>, need: Need): Stream {
+export function lowerLimit(
+  lowering: Lowering,
+  { input, count, offset }: RelationOf<'limit'>,
+  need: Need,
+): Stream {
   const limit = Math.min(count + offset, Number.MAX_SAFE_INTEGER);
   const limited = (relation: typeof input): typeof input => {
     if (relation.op === 'sort') return { ...relation, limit };
-    const isPure = relation.op === 'compute' && relation.values.every(({ value }) => value.op !== 'position');
+    const isPure =
+      relation.op === 'compute' && relation.values.every(({ value }) => value.op !== 'position');
     return isPure ? { ...relation, input: limited(relation.input) } : relation;
   };
   let stream = lowering.lower(limited(input), { ...need, isOrdered: true });

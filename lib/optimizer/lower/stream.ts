@@ -112,7 +112,9 @@ export function project(stream: Stream, columns: readonly Column[], key?: Keying
       .map(({ column, value }) => `${column.name} = ${describe(value, stream.columns)}`),
     ...(key && key.parts.length > 0 ? [`key ${describeOrderings(key.parts)}`] : []),
   ];
-  const values = isSame ? undefined : columns.map((column) => placed(valueFor(column), stream.columns));
+  const values = isSame
+    ? undefined
+    : columns.map((column) => placed(valueFor(column), stream.columns));
   const parts = key?.parts.map(({ column, descending, nullsFirst }) => ({
     value: placed(valueFor(column), stream.columns),
     descending,
@@ -146,14 +148,23 @@ function weightOf(scalar: Scalar): number {
 /** A computation of more operations than this is not repeated to save a copy of the rows. */
 const mostRepeated = 2;
 
-export function computing(stream: Stream, values: readonly Deferred[], kept: ReadonlySet<number>): Stream {
+export function computing(
+  stream: Stream,
+  values: readonly Deferred[],
+  kept: ReadonlySet<number>,
+): Stream {
   const used = values.flatMap(({ value }) => [...columnsOf(value)]);
-  const costly = stream.deferred.filter(({ column, value }) => used.includes(column.id) && weightOf(value) > mostRepeated);
+  const costly = stream.deferred.filter(
+    ({ column, value }) => used.includes(column.id) && weightOf(value) > mostRepeated,
+  );
   const base = costly.length > 0 ? holding(stream, used, kept) : stream;
   const added = values.map(({ column, value }) => ({ column, value: expanded(base, value) }));
   return { ...base, deferred: [...base.deferred, ...added] };
 }
 
-export function withIds(ids: Iterable<number>, ...more: readonly (readonly Column[])[]): Set<number> {
+export function withIds(
+  ids: Iterable<number>,
+  ...more: readonly (readonly Column[])[]
+): Set<number> {
   return new Set([...ids, ...more.flatMap(idsOf)]);
 }

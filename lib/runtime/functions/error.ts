@@ -9,7 +9,11 @@ const mostMessageLength = 2000;
 export function describeFailure(name: string, thrown: unknown): string {
   if (thrown instanceof VolcanoError) return thrown.message;
   const isError = thrown instanceof Error;
-  const [, captured] = (isError && thrown.name === 'ReferenceError' && /^(\S+) is not defined$/.exec(thrown.message)) || [];
+  const [, captured] =
+    (isError &&
+      thrown.name === 'ReferenceError' &&
+      /^(\S+) is not defined$/.exec(thrown.message)) ||
+    [];
   const message = captured
     ? `${name} uses \`${captured}\`, which is not defined in it. A function is sent to the workers ` +
       'as source, without the variables around it; pass values by withArgument(f, value), or ' +
@@ -17,7 +21,9 @@ export function describeFailure(name: string, thrown: unknown): string {
     : `${name} threw ${thrown}`;
   const parts = isError ? [thrown.name, thrown.message, thrown.stack ?? ''] : [];
   return [message, ...parts]
-    .map((part, at) => part.replace(/[\0\u001f]/g, ' ').slice(0, at < 3 ? mostMessageLength : undefined))
+    .map((part, at) =>
+      part.replaceAll('\0', ' ').replaceAll(separator, ' ').slice(0, at < 3 ? mostMessageLength : undefined),
+    )
     .join(separator);
 }
 

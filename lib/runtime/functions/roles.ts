@@ -50,7 +50,8 @@ function transform(job: JobFunction, make: (row: RowObject) => unknown): Handler
 function partitioner(job: JobFunction, choose: Loaded, consumers: number): Handler {
   return transform(job, (row) => {
     const value = choose(row, consumers);
-    if (Number.isInteger(value) && Number(value) >= 0 && Number(value) < consumers) return { value };
+    if (Number.isInteger(value) && Number(value) >= 0 && Number(value) < consumers)
+      return { value };
     throw misuse(
       `${job.name} must return a consumer from 0 to ${consumers - 1}, not ${describeValue(value)}`,
     );

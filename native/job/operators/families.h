@@ -18,7 +18,9 @@ struct OperatorEntry {
 using Family = std::vector<OperatorEntry>;
 
 // The node's `inputs`, in order.
-Factory<std::vector<std::unique_ptr<Iterator>>> decodeInputs(Program& program, const Value& node, uint32_t members, const std::function<void()>& afterEach = {});
+Factory<std::vector<std::unique_ptr<Iterator>>> decodeInputs(
+    Program& program, const Value& node, uint32_t members,
+    const std::function<void()>& afterEach = {});
 
 Family fileOperators();
 Family benchmarkOperators();
@@ -31,7 +33,8 @@ Family aggregateOperators();
 Family orderOperators();
 Family functionOperators();
 
-inline constexpr std::array kFamilies{fileOperators,  benchmarkOperators,  keyOperators,
-                                      tableOperators, expressionOperators, indexOperators, matchOperators, aggregateOperators, orderOperators, functionOperators};
+inline constexpr std::array kFamilies{
+    fileOperators,  benchmarkOperators, keyOperators,       tableOperators, expressionOperators,
+    indexOperators, matchOperators,     aggregateOperators, orderOperators, functionOperators};
 
 }  // namespace volcano

@@ -103,8 +103,8 @@ IteratorFactory write(Program& program, const Value& node, uint32_t members) {
 
 }  // namespace
 
-Factory<std::vector<std::unique_ptr<Iterator>>> decodeInputs(Program& program, const Value& node,
-                                                             uint32_t members, const std::function<void()>& afterEach) {
+Factory<std::vector<std::unique_ptr<Iterator>>> decodeInputs(
+    Program& program, const Value& node, uint32_t members, const std::function<void()>& afterEach) {
   std::vector<IteratorFactory> factories;
   for (const Value& input : node.list("inputs")) {
     factories.push_back(program.records(input, members));

@@ -11,7 +11,8 @@ namespace volcano {
 namespace {
 
 RowJoiner decodePair(const Value& node, std::string_view name) {
-  return decodeJoiner(node, name, decodeLayout(node, "leftTypes"), decodeLayout(node, "rightTypes"));
+  return decodeJoiner(node, name, decodeLayout(node, "leftTypes"),
+                      decodeLayout(node, "rightTypes"));
 }
 
 MatchPlan decodeMatch(const Value& node) {
@@ -26,9 +27,8 @@ std::optional<PairTest> decodePairTest(const Value& node) {
   RowJoiner row = decodePair(node, "testedColumns");
   const auto plan = keep(decodePredicate(node.at("predicate"), row.layout()));
   return PairTest{std::move(row), [plan](BufferManager& buffer) {
-                    return [predicate = std::make_shared<Predicate>(*plan, scratchBlocks(buffer))](auto... arguments) {
-                      return predicate->select(arguments...);
-                    };
+                    return [predicate = std::make_shared<Predicate>(*plan, scratchBlocks(buffer))](
+                               auto... arguments) { return predicate->select(arguments...); };
                   }};
 }
 

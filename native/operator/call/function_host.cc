@@ -7,7 +7,8 @@ namespace volcano {
 std::span<char> CallPlan::send(const char* memory, std::span<const Record> records,
                                size_t skipped) const {
   uint64_t bytes = skipped;
-  for (const Record& record : records) bytes += sizeof(uint32_t) + argument.mostBytes(record.length);
+  for (const Record& record : records)
+    bytes += sizeof(uint32_t) + argument.mostBytes(record.length);
   char* const start = host->space(bytes);
   char* at = start + skipped;
   for (const Record& record : records) {
