@@ -52,6 +52,8 @@ export interface Match extends Parts, JoinTuning {
   readonly keys: readonly Pair[];
   readonly nullsMatch?: boolean;
   readonly predicate?: Scalar;
+  /** Its sides stay as they are. */
+  readonly isFixed?: boolean;
   /** Columns that come from whichever side is there. */
   readonly merged: readonly (Pair & { readonly column: Column })[];
 }
@@ -93,6 +95,11 @@ export type Relation =
   | Unary<'first', { keys: readonly Column[]; position: Column; algorithm?: GroupAlgorithm }>
   /** No more than `limit` rows of it will be used. It may be left out if `isIncidental`. */
   | Unary<'sort', { keys: readonly Ordering[]; limit?: number; isIncidental?: boolean }>
+  | Unary<'sortWith', Calling & { position: Column }>
+  | Unary<'repartition', { by: readonly Column[] }>
+  /** These two are the ends of a division, which goes by the id of its `word`. */
+  | Unary<'assignBits', { word: Column; bit: Column }>
+  | Unary<'keepMarked', { divisor: number; column: Column; wantsAll: boolean }>
   | Unary<'sorted', { keys: readonly Ordering[]; name: string }>
   | Unary<'limit', { count: number; offset: number }>
   | Unary<'exchange', { route: Route; merge?: readonly Ordering[] } & ExchangeTuning>
@@ -151,6 +158,8 @@ export const offeredBy = remembering((relation): readonly Column[] => {
       return [...offeredBy(relation.input), ...made(relation.values)];
     case 'call':
       return [...offeredBy(relation.input), ...relation.answer];
+    case 'assignBits':
+      return [...offeredBy(relation.input), relation.word, relation.bit];
     case 'through':
       return relation.answer;
     case 'expand':

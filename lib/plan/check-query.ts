@@ -9,6 +9,7 @@ import {
   plainPartitions,
   type QueryNode,
   setKinds,
+  spreadings,
 } from './query.js';
 import {
   anyObject,
@@ -128,6 +129,7 @@ const shapes: Record<QueryNode['op'], Record<string, Shape>> = {
     on: listOf(fields({ left: text, right: text })),
     where: optional(anyObject),
     algorithm: optional(oneOf(['hash', 'merge', 'loops'])),
+    spreading: optional(oneOf(spreadings)),
     bitFilter: optional(flag),
     packingThreshold: optional(whole(0)),
     spillingThreshold: optional(whole(0)),

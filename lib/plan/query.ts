@@ -49,9 +49,16 @@ export type AggregateNode =
 
 export type GroupAlgorithm = 'hash' | 'sort';
 
+export const spreadings = ['partition', 'broadcast', 'shared'] as const;
+
 export interface JoinTuning {
   /** By default the engine chooses. */
   readonly algorithm?: 'hash' | 'merge' | 'loops';
+  /**
+   * Both sides are partitioned by their keys; or every process gets all of the side that is built;
+   * or, for hashing, they all build one table in shared memory.
+   */
+  readonly spreading?: (typeof spreadings)[number];
   /** Drops left rows that cannot match before they are exchanged, sorted or spilled. */
   readonly bitFilter?: boolean;
   /** Bytes in each process at which a hash join packs its table's rows, and at which it spills. */

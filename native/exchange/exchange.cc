@@ -13,6 +13,7 @@ Consumer::Consumer(const Context& context, const ExchangePlan& plan, const Port&
       lent_(port.producers()) {}
 
 void Consumer::open() {
+  port_.demand();
   if (producer_) producer_->open();
 }
 

@@ -13,6 +13,7 @@ Port::Port(Layout& layout, uint32_t producers, uint32_t consumers, uint32_t slac
       queues_(layout.array<Queue>(uint64_t{producers} * consumers)),
       finished_(layout.array<std::atomic<bool>>(producers)),
       signals_(layout.array<PaddedSignal>(std::max(producers, consumers))),
+      demand_(layout.one<Barrier>()),
       departures_(layout.one<Barrier>()) {}
 
 void Port::send(uint32_t producer, uint32_t consumer, Packet packet) const {

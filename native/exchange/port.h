@@ -39,6 +39,9 @@ class Port {
     return slack_ > 0 && queue(producer, consumer).weight >= 2 * uint64_t{slack_} + 2;
   }
   bool allConsumersLeft() const;
+  // Returns once a consumer has opened.
+  void awaitDemand() const { demand_.waitFor(1); }
+  void demand() const { demand_.arrive(); }
   void awaitConsumers() const { departures_.waitFor(consumers()); }
 
   bool hasPacket(uint32_t producer, uint32_t consumer) const;
@@ -81,6 +84,7 @@ class Port {
   std::span<Queue> queues_;
   std::span<std::atomic<bool>> finished_;
   std::span<PaddedSignal> signals_;
+  Barrier& demand_;
   Barrier& departures_;
 };
 

@@ -68,6 +68,16 @@ RowJoiner decodeJoiner(const Value& node, std::string_view name, const RowLayout
   return {left, right, columns};
 }
 
+Slot decodeSlot(const Value& node, std::string_view name, bool isWide) {
+  const RowLayout layout = decodeLayout(node, "types");
+  const uint64_t index = node.integer(name);
+  if (index >= layout.slots().size() ||
+      (isWide && layout.slots()[index].type != Type{TypeKind::kDecimal, kMaxPrecision, 0})) {
+    throw invalidPlan("`" + std::string(name) + "` names no column of the right type");
+  }
+  return layout.slots()[index];
+}
+
 Combiner decodeCombiner(const Value& node) {
   RowLayout layout = decodeLayout(node, "types");
   const Value::List& folds = node.list("folds");
@@ -75,11 +85,12 @@ Combiner decodeCombiner(const Value& node) {
   std::vector<Combiner::Column> columns;
   for (const Value& column : folds) {
     const auto fold =
-        static_cast<Fold>(column.choice("fold", {"keep", "sum", "min", "max", "earliest"}));
+        static_cast<Fold>(column.choice("fold", {"keep", "sum", "min", "max", "earliest", "or"}));
     const Type type = layout.slots()[columns.size()].type;
     const bool isWide = type.kind == TypeKind::kDecimal && type.precision == kMaxPrecision;
     const bool adds = isWide || type.kind == TypeKind::kInt64 || type.kind == TypeKind::kFloat64;
-    if ((fold == Fold::kSum && !adds) || (fold == Fold::kEarliest && !isWide)) {
+    if ((fold == Fold::kSum && !adds) || (fold == Fold::kEarliest && !isWide) ||
+        (fold == Fold::kOr && type.kind != TypeKind::kInt64)) {
       throw invalidPlan("the type of " + column.text("name") + " does not suit its fold");
     }
     columns.push_back({fold, column.text("name")});

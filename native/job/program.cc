@@ -131,11 +131,17 @@ IteratorFactory Program::merge(const Value& node, uint32_t members) {
   };
 }
 
+Factory<std::unique_ptr<Streams>> Program::exchangedStreams(const Value& node, uint32_t members) {
+  node.choice("op", {"exchange"});
+  return measured<MeasuredStreams>(node, streams(node, members, {}));
+}
+
 IteratorFactory Program::interleave(const Value& node, uint32_t members) {
   const Value& source = node.at("input");
   source.at("partition").choice("kind", {"inOrder"});
-  return [input = measured<MeasuredStreams>(source, streams(source, members, {}))](
-             const Context& context) { return std::make_unique<Interleave>(input(context)); };
+  return [input = exchangedStreams(source, members)](const Context& context) {
+    return std::make_unique<Interleave>(input(context));
+  };
 }
 
 IteratorFactory Program::exchange(const Value& node, uint32_t members) {
@@ -149,7 +155,7 @@ Factory<Consumer> Program::consumer(const Value& node, uint32_t members,
   const bool isInterchange = !node.has("producers");
   const auto producers =
       isInterchange ? members : static_cast<uint32_t>(node.integer("producers", 1, processes_));
-  ++exchanges_;
+  noteMeeting();
   ExchangePlan decoded = decodeExchange(node, members);
   decoded.spill = files_.hasSpill() ? &files_.spill() : nullptr;
   const auto plan = keep(std::move(decoded));
@@ -166,8 +172,10 @@ Factory<Consumer> Program::consumer(const Value& node, uint32_t members,
     };
   }
   addFragment(node, producers, [&] {
-    return [makeProducer = decodeProducer(), id = idOf(node)](const Context& context) {
+    return [port, makeProducer = decodeProducer(), id = idOf(node),
+            waits = node.flag("startsOnDemand")](const Context& context) {
       const OperatorScope scope(id);
+      if (waits) port->awaitDemand();
       makeProducer(context)->run();
     };
   });

@@ -48,8 +48,11 @@ class Program {
   IteratorFactory records(const Value& node, uint32_t members);
   Layout& layout() { return layout_; }
   JobFiles& files() { return files_; }
-  // How many have been decoded so far.
-  size_t exchanges() const { return exchanges_; }
+  // The node is an exchange, whose producers are kept apart.
+  Factory<std::unique_ptr<Streams>> exchangedStreams(const Value& node, uint32_t members);
+  // Places at which threads wait for one another, as exchanges are, that have been decoded so far.
+  void noteMeeting() { ++meetings_; }
+  size_t meetings() const { return meetings_; }
   // The ranges of sequence numbers that concatenations have added so far.
   size_t extraRanges = 0;
   // These say that the node can run only in the calling process, or only in workers.
@@ -60,6 +63,10 @@ class Program {
   }
   // What the nodes that name the same `id` have in common.
   BitFilterPlan& bitFilter(uint64_t id) { return bitFilters_[id]; }
+  Int128& divisorTotal(uint64_t id) {
+    Int128*& total = divisorTotals_[id];
+    return total ? *total : *(total = &layout_.one<Int128>());
+  }
   // `collect` runs in the calling process, once every fragment has ended.
   void addResult(std::string name, std::function<Value(BufferManager&)> collect) {
     results_.emplace_back(std::move(name), std::move(collect));
@@ -89,7 +96,8 @@ class Program {
   FunctionHost* host_;
   // Of the fragment that is being decoded.
   Needs needs_;
-  size_t exchanges_ = 0;
+  size_t meetings_ = 0;
+  std::map<uint64_t, Int128*> divisorTotals_;
   std::map<uint64_t, BitFilterPlan> bitFilters_;
   std::vector<Fragment> fragments_;
   std::vector<std::pair<std::string, std::function<Value(BufferManager&)>>> results_;

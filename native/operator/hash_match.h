@@ -5,6 +5,9 @@
 // partitioning has failed to shrink holds mostly one key; it is matched by nested loops, a
 // memory-load of its right side at a time. With a fan-out of 1, and one key for all records, that
 // is all that happens, which makes this the nested-loops join too.
+//
+// If the members share a table, each builds on and probes with whatever records it has, and no
+// exchange is needed. Then they match each partition that has spilled together, by loads.
 #pragma once
 
 #include "operator/match/build_side.h"
@@ -17,6 +20,7 @@ struct HashMatchPlan {
   std::optional<PairTest> test;
   Thresholds thresholds;
   OverflowPlan overflow;
+  std::optional<Team::Shared> shared;
 };
 
 class HashMatch : public Iterator {
@@ -37,9 +41,10 @@ class HashMatch : public Iterator {
     bool hasShrunk;
   };
 
-  std::unique_ptr<BuildSide> build(Batches right, uint32_t level, uint64_t packingBytes);
-  Batches run(std::unique_ptr<BuildSide> first);
-  Batches probe(std::unique_ptr<BuildSide> right, Batches left);
+  void build(Batches right, uint32_t level, uint64_t packingBytes);
+  Batches run();
+  Batches probe(Batches left);
+  void dropTable();
   Batches loop(Overflow& overflow);
 
   const Context& context_;
@@ -47,7 +52,12 @@ class HashMatch : public Iterator {
   OwnedInput left_;
   OwnedInput right_;
   SpillChannel channel_;
+  Team team_;
+  std::unique_ptr<BuildSide> built_;
+  std::unique_ptr<MatchTable> table_;
   std::unique_ptr<Prober> prober_;
+  // Its output is no longer wanted, but the rest of its team still needs its records.
+  bool isLeaving_ = false;
   std::vector<Overflow> pending_;
   Numbering number_;
   Batches output_;

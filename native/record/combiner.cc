@@ -90,7 +90,9 @@ Combiner::Combiner(RowLayout layout, std::vector<Column> columns)
 void Combiner::foldInPlace(std::span<char* const> groups, const char* const* rows) const {
   for (const size_t column : fixedFolds_) {
     const Slot& slot = layout_.slots()[column];
-    if (columns_[column].fold != Fold::kSum) {
+    if (columns_[column].fold == Fold::kOr) {
+      foldEach<int64_t>(slot.offset, groups, rows, std::bit_or<>());
+    } else if (columns_[column].fold != Fold::kSum) {
       foldExtremes(columns_[column].fold, slot, groups, rows);
     } else if (!foldSums(slot, groups, rows)) {
       throw Error(ErrorCode::kInvalidInput,

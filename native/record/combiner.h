@@ -20,6 +20,8 @@ enum class Fold {
   kMax,
   // The row in which this column is least is kept whole. The other columns are kKeep.
   kEarliest,
+  // Of the bits of an int64.
+  kOr,
 };
 
 class Combiner {

@@ -56,15 +56,16 @@ function byKey(right, also = (_l, _r) => true) {
     row.k === null ? [] : (groups.get(spell(row.k)) ?? []).filter((r) => also(row, r));
 }
 
-describe.each(engines)('$name', ({ engine, spills }) => {
+describe.each(engines)('$name', ({ engine, spills, options }) => {
   const { left, right } = spills ? sides(14000, 12000, 12000) : sides(2500, 1500, 1500, 10);
 
   test.each(kinds)('a %s join gives the rows of the model by either algorithm', async (kind) => {
     const expected = joined(left.rows, right.rows, kind, byKey(right.rows));
-    for (const algorithm of ['hash', 'merge']) {
+    const ways = [{ algorithm: 'hash', spreading: 'partition' }, { algorithm: 'merge' }];
+    for (const way of options.parallel > 1 ? [...ways, { spreading: 'shared' }] : ways) {
       const { rows, spilledBy } = await observe(
         engine,
-        left.plan.join(right.plan, { on: 'k', kind, algorithm }),
+        left.plan.join(right.plan, { on: 'k', kind, ...way }),
       );
       expectSameBag(rows, expected);
       // A semi-join may keep nothing but keys, which fit.

@@ -66,6 +66,13 @@ describe.each(engines)('$name', ({ engine, spills }) => {
     );
   });
 
+  test('a comparison sorts stably', async () => {
+    const compare = (a, b) => (a.k === null) - (b.k === null) || b.k - a.k;
+    const { rows, spilledBy } = await observe(engine, plan.sortWith(compare));
+    expectSameList(rows, byKeyDown);
+    expect(spilledBy('callSort') > 0).toBe(spills);
+  });
+
   test('a function can be the key', async () => {
     const key = computed((row) => [...row.s].reverse().join(''), 'string');
     const reversed = (row) => [...row.s].reverse().join('');

@@ -8,6 +8,7 @@ import type { Column, Ordering, Scan } from '../relation.js';
 import type { Table } from '../table.js';
 import { Binding, type Bound, checkNames, Extension, type Output, outputOf } from './bound.js';
 import { bindConcat, bindJoin, bindSet } from './combine.js';
+import { bindDivide } from './divide.js';
 import { bindExchange } from './exchange.js';
 import { bindDistinct, bindGroup } from './group.js';
 
@@ -19,6 +20,8 @@ export interface Surroundings {
   /** The index of the plan to use. */
   decide(node: NodeOf<'choose'>): Promise<number>;
 }
+
+type UnaryNode = Exclude<Extract<QueryNode, { input: unknown }>, { other: unknown } | Sort>;
 
 /** A plan that uses its parts many times over grows fast. */
 const mostNodes = 1000;
@@ -55,7 +58,7 @@ export class Binder {
     if (node.op === 'join') return bindJoin(this.binding, node, input, other);
     if (node.op === 'set') return bindSet(this.binding, node, input, other);
     if (node.op === 'concat') return bindConcat(this.binding, input, other);
-    throw invalidArgument(`${node.op} cannot be planned`);
+    return bindDivide(this.binding, node, input, other);
   }
 
   #bindTable(table: Table): Bound {
@@ -93,7 +96,7 @@ export class Binder {
     return { ...bound, relation: { op: 'sort', input: bound.relation, keys: orderings } };
   }
 
-  #bindUnary(node: QueryNode, bound: Bound): Bound {
+  #bindUnary(node: UnaryNode, bound: Bound): Bound {
     const { binding } = this;
     const input = bound.relation;
     const below = new Extension(binding, bound);
@@ -139,6 +142,17 @@ export class Binder {
         const keys = below.orderings(node.keys);
         return { ...bound, relation: { op: 'sort', input: below.relation, keys } };
       }
+      case 'sortWith': {
+        const calling = binding.calling(bound, 'the comparison', {
+          role: 'comparison',
+          function: node.function,
+        });
+        const position = below.position();
+        return {
+          ...bound,
+          relation: { op: 'sortWith', input: below.relation, ...calling, position },
+        };
+      }
       case 'sortedBy': {
         const keys = below.orderings(node.keys);
         return {
@@ -159,8 +173,6 @@ export class Binder {
         return bindExchange(binding, node, bound);
       case 'asWritten':
         return bound;
-      default:
-        throw invalidArgument(`${node.op} cannot be planned`);
     }
   }
 

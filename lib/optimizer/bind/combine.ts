@@ -99,8 +99,8 @@ export function bindJoin(binding: Binding, node: NodeOf<'join'>, left: Bound, ri
     throw invalidArgument(`a join's where must be true or false, not ${predicate.type}`);
   }
 
-  const { algorithm, bitFilter, packingThreshold, spillingThreshold } = node;
-  const tuning = { algorithm, bitFilter, packingThreshold, spillingThreshold };
+  const { algorithm, spreading, bitFilter, packingThreshold, spillingThreshold } = node;
+  const tuning = { algorithm, spreading, bitFilter, packingThreshold, spillingThreshold };
   const relation = { ...both.match(parts), predicate, ...tuning };
   if (node.kind === 'semi' || node.kind === 'anti') return { ...left, relation };
   if (node.kind === 'rightSemi' || node.kind === 'rightAnti') return { ...right, relation };

@@ -1,10 +1,12 @@
 // Lowers the calls of TypeScript functions.
 import type { JoinedColumn } from '../../plan/operators/algebra.js';
+import type { Exchange, Operator } from '../../plan/physical.js';
 import type { DataType } from '../../plan/types.js';
-import { rowsOf } from '../estimate.js';
+import { rowBytesOf, rowsOf } from '../estimate.js';
 import { type Calling, type Column, idsOf, type RelationOf } from '../relation.js';
-import { gather, isTogether, partition, widthFor } from './exchange.js';
+import { exchange, gather, isTogether, partition, widthFor } from './exchange.js';
 import type { Lowering, Need } from './lowering.js';
+import { overflowOf } from './memory.js';
 import {
   columnsAmong,
   holding,
@@ -104,4 +106,44 @@ export function lowerThrough(
     key: undefined,
     callsFunctions: true,
   });
+}
+
+/** A merge holds a batch of each of this many runs as objects, outside the budget. */
+const comparisonFanIn = 16;
+
+export function lowerSortWith(
+  lowering: Lowering,
+  relation: RelationOf<'sortWith'>,
+  need: Need,
+): Stream {
+  const { settings, tuning, memory, isAsWritten } = lowering.options;
+  const columns = withIds(need.columns, relation.argument, [relation.position]);
+  const below = lowering.lower(relation.input, { ...need, columns, isOrdered: false });
+  const stream = project(below, columnsAmong(below, columns));
+  const position = slotOf(stream.columns, relation.position.id);
+  const share = memory.ask(2 * stream.rows * rowBytesOf(stream.columns));
+  const sorting = { ...callOf(lowering, stream, relation), position };
+  const changes = {
+    isOrdered: true,
+    sortedBy: undefined,
+    hasInterchange: false,
+    callsFunctions: true,
+  };
+  const runs = stack(
+    stream,
+    (input) => {
+      const memoryBytes = Math.floor(share() / stream.members);
+      const { clusterBytes } = overflowOf(memoryBytes / 2, 0, settings, tuning);
+      const fanOut = settings.fanIn === 'auto' ? comparisonFanIn : settings.fanIn;
+      return { op: 'callSort', input, ...sorting, memoryBytes, fanOut, clusterBytes };
+    },
+    changes,
+  );
+  if (stream.members === 1 || isAsWritten) return runs;
+  const merging = { ...callOf(lowering, stream, relation), position };
+  return stack(
+    exchange(lowering, runs, { kind: 'neighbours' }, 1),
+    (input) => ({ op: 'callMerge', input: input as Exchange<Operator>, ...merging }),
+    changes,
+  );
 }

@@ -4,7 +4,8 @@ import { rowsOf } from '../estimate.js';
 import type { Column, Relation, RelationOf, Scan } from '../relation.js';
 import { KiB } from '../resources.js';
 import { lowerAggregate, lowerFirst } from './aggregate.js';
-import { lowerCall, lowerThrough } from './call.js';
+import { lowerCall, lowerSortWith, lowerThrough } from './call.js';
+import { lowerAssignBits, lowerKeepMarked, lowerRepartition } from './divide.js';
 import { gather, lowerExchange, spread } from './exchange.js';
 import type { Lowering, Need } from './lowering.js';
 import { lowerMatch } from './match.js';
@@ -143,6 +144,10 @@ const lowerers: { [Op in Relation['op']]: Lowerer<Op> } = {
   call: lowerCall,
   through: lowerThrough,
   sort: lowerSort,
+  sortWith: lowerSortWith,
+  repartition: lowerRepartition,
+  assignBits: lowerAssignBits,
+  keepMarked: lowerKeepMarked,
   sorted: lowerSorted,
   limit: lowerLimit,
   exchange: lowerExchange,

@@ -2,6 +2,7 @@
 import { invalidArgument } from '../../addon/error.js';
 import type { JoinedColumn } from '../../plan/operators/algebra.js';
 import type { Operator } from '../../plan/physical.js';
+import type { JoinTuning } from '../../plan/query.js';
 import { columnsOf, type Scalar } from '../../plan/scalar.js';
 import { rowBytesOf, rowsOf } from '../estimate.js';
 import { type Column, type Match, offeredBy, scalarOf } from '../relation.js';
@@ -19,6 +20,7 @@ import {
   placed,
   project,
   type Stream,
+  sameKeying,
   slotOf,
   stack,
   typesOf,
@@ -27,6 +29,7 @@ import {
 
 /** A table's entry and buckets, a reference, and a key of a few bytes. */
 const bytesBesideRow = 56;
+const mostBroadcastRows = 20_000;
 
 interface Sides {
   readonly match: Match;
@@ -83,15 +86,40 @@ function withBitFilter(
   };
 }
 
+function spreadingOf(
+  { options }: Lowering,
+  { match, left, right }: Sides,
+  width: number,
+): JoinTuning['spreading'] {
+  const { spreading, algorithm, rightAlone, keys } = match;
+  if (spreading === 'shared' && algorithm === 'merge') {
+    throw invalidArgument("a merge join has no table to share; use the spreading 'partition'");
+  }
+  if (spreading === 'broadcast' && rightAlone !== 'none') {
+    throw invalidArgument(
+      "a join that keeps right rows without partners cannot broadcast them; use the spreading 'shared'",
+    );
+  }
+  if (spreading || options.isAsWritten || width === 1) return spreading ?? 'partition';
+  if (algorithm === 'merge')
+    return keys.length === 0 && rightAlone === 'none' ? 'broadcast' : 'partition';
+  // A shared table that spills is matched in step, and cannot be partitioned further.
+  const fits = tableBytesOf(right) <= options.memory.budgetBytes / 2;
+  const areApart = [left, right].every(
+    (side) => side.members === width && sameKeying(side.partitionedBy, side.key as Keying),
+  );
+  if (keys.length > 0 && (!fits || areApart)) return 'partition';
+  // Few rows are not worth the meetings.
+  return rightAlone === 'none' && right.rows < mostBroadcastRows ? 'broadcast' : 'shared';
+}
+
 /** Brings the rows that may match together. */
-function distributed(lowering: Lowering, sides: Sides, mayBroadcast: boolean): Sides {
-  const { match } = sides;
+function distributed(lowering: Lowering, sides: Sides): Sides {
   const { isAsWritten, memory } = lowering.options;
   const width = widthFor(lowering, sides.left, sides.right);
-  const fits = width * tableBytesOf(sides.right) <= memory.budgetBytes / 2;
-  const isCheaper = sides.right.rows * (width - 1) <= sides.left.rows;
-  const broadcasts =
-    mayBroadcast && match.rightAlone === 'none' && (match.keys.length === 0 || (fits && isCheaper));
+  const spreading = spreadingOf(lowering, sides, width);
+  const match = { ...sides.match, spreading };
+  const fits = tableBytesOf(sides.right) <= memory.budgetBytes / 2;
 
   const mayFilter = match.leftAlone !== 'unmatched' && match.keys.length > 0;
   if (match.bitFilter && !mayFilter) {
@@ -100,7 +128,10 @@ function distributed(lowering: Lowering, sides: Sides, mayBroadcast: boolean): S
     );
   }
   const paysOff =
-    !isAsWritten && !broadcasts && rowsOf(match) < sides.left.rows / 2 && (width > 1 || !fits);
+    !isAsWritten &&
+    spreading === 'partition' &&
+    rowsOf(match) < sides.left.rows / 2 &&
+    (width > 1 || !fits);
   const bits =
     mayFilter && (match.bitFilter ?? paysOff)
       ? withBitFilter(lowering, sides.left, sides.right.rows)
@@ -108,7 +139,9 @@ function distributed(lowering: Lowering, sides: Sides, mayBroadcast: boolean): S
 
   let [left, right] = [bits?.left ?? sides.left, sides.right];
   if (isAsWritten) return { match, left, right: bits?.set(right) ?? right };
-  if (broadcasts) {
+  if (spreading === 'shared') {
+    [left, right] = [spread(lowering, left, width), spread(lowering, right, width)];
+  } else if (spreading === 'broadcast') {
     [left, right] = [spread(lowering, left, width), broadcast(lowering, right, width)];
   } else if (match.keys.length === 0) {
     [left, right] = [gather(lowering, left, false), gather(lowering, right, false)];
@@ -191,7 +224,8 @@ function hashMatch(
   const tested = [...left.columns, ...right.columns].filter(
     ({ id }) => predicate && columnsOf(predicate).has(id),
   );
-  return matched(sides, columns, rows, (common) => {
+  const sharesTable = match.spreading === 'shared' && members > 1;
+  const stream = matched(sides, columns, rows, (common) => {
     const bytes = share() / members;
     const { fanOut, clusterBytes, inFlightBytes } = overflowOf(
       bytes,
@@ -215,8 +249,13 @@ function hashMatch(
       ),
       fanOut: match.keys.length > 0 ? fanOut : 1,
       clusterBytes,
+      sharesTable,
+      note: common.note + (sharesTable ? ', in a shared table' : ''),
     };
   });
+  // Its members meet before they deliver right rows, and those could then come out anywhere.
+  const meets = sharesTable && (match.rightAlone !== 'none' || wanted > memory.budgetBytes / 2);
+  return meets ? { ...stream, hasInterchange: true } : stream;
 }
 
 function mergeMatch(
@@ -229,8 +268,10 @@ function mergeMatch(
   const isSorted = (stream: Stream): boolean => isSortedBy(stream, stream.key as Keying);
   // An order that is there already is worth more than parallelism.
   const staysWhole =
-    !isAsWritten && [given.left, given.right].some((side) => side.members === 1 && isSorted(side));
-  const spreadOut = staysWhole ? given : distributed(lowering, given, false);
+    !isAsWritten &&
+    !given.match.spreading &&
+    [given.left, given.right].some((side) => side.members === 1 && isSorted(side));
+  const spreadOut = staysWhole ? given : distributed(lowering, given);
   const prepare = (stream: Stream): Stream => {
     const isReady = isSorted(stream) && (!staysWhole || stream.members === 1);
     return isReady
@@ -287,16 +328,15 @@ export function lowerMatch(lowering: Lowering, given: Match, need: Need): Stream
   if (match.algorithm === 'merge' || mergesAnyway)
     return mergeMatch(lowering, sides, columns, rows);
 
-  if (!lowering.options.isAsWritten && !match.bitFilter) {
-    // Without keys the right side goes to every process, so none of its rows can be delivered alone.
-    const isForced =
-      match.keys.length === 0 && (match.leftAlone === 'none') !== (match.rightAlone === 'none');
-    const turns = isForced
-      ? match.leftAlone === 'none'
-      : tableBytesOf(sides.left) < tableBytesOf(sides.right);
-    if (turns) sides = swapped(sides);
+  if (
+    !lowering.options.isAsWritten &&
+    !match.bitFilter &&
+    !match.isFixed &&
+    match.spreading !== 'broadcast'
+  ) {
+    if (tableBytesOf(sides.left) < tableBytesOf(sides.right)) sides = swapped(sides);
     const onlyKeysMatter = !match.pairs && sides.match.rightAlone === 'none' && !match.predicate;
     if (onlyKeysMatter) sides = { ...sides, right: withoutRepeats(lowering, sides.right) };
   }
-  return hashMatch(lowering, distributed(lowering, sides, true), columns, rows);
+  return hashMatch(lowering, distributed(lowering, sides), columns, rows);
 }

@@ -25,7 +25,7 @@ interface Match {
   readonly clusterBytes: number;
 }
 
-export type Fold = 'keep' | 'sum' | 'min' | 'max' | 'earliest';
+export type Fold = 'keep' | 'sum' | 'min' | 'max' | 'earliest' | 'or';
 
 export interface Combiner {
   readonly types: readonly DataType[];
@@ -44,6 +44,11 @@ interface Answered {
   readonly answerTypes: readonly DataType[];
   /** The input is on the left, and the answer on the right. */
   readonly columns: readonly JoinedColumn[];
+}
+
+interface Division {
+  readonly types: readonly DataType[];
+  readonly divisor: number;
 }
 
 type Unary = { readonly input: Operator } & (
@@ -67,6 +72,17 @@ type Unary = { readonly input: Operator } & (
       readonly advice: string;
     }
   | { readonly op: 'interleave' }
+  | ({ readonly op: 'assignBits'; readonly columns: readonly JoinedColumn[] } & Division)
+  | ({ readonly op: 'keepMarked'; readonly column: number; readonly wantsAll: boolean } & Division)
+  | ({ readonly op: 'callMerge'; readonly position: number } & Call)
+  | ({
+      readonly op: 'callSort';
+      readonly position: number;
+      readonly memoryBytes: number;
+      /** The fan-in of its merges. */
+      readonly fanOut: number;
+      readonly clusterBytes: number;
+    } & Call)
   | ({ readonly op: 'callFilter' | 'callOperator' } & Call)
   | ({ readonly op: 'callMap' } & Call & Answered)
   | ({ readonly op: 'callGroups'; readonly hasOneGroup: boolean } & Call & Answered)
@@ -79,6 +95,8 @@ export type AlgebraOperator =
       /** On a row of `testedColumns`. */
       readonly predicate?: Scalar;
       readonly testedColumns?: readonly JoinedColumn[];
+      /** Its members build and probe one table together. */
+      readonly sharesTable?: boolean;
       readonly packingBytes: number;
       readonly spillingBytes: number;
       readonly fanOut: number;

@@ -22,7 +22,10 @@ export function describeFailure(name: string, thrown: unknown): string {
   const parts = isError ? [thrown.name, thrown.message, thrown.stack ?? ''] : [];
   return [message, ...parts]
     .map((part, at) =>
-      part.replaceAll('\0', ' ').replaceAll(separator, ' ').slice(0, at < 3 ? mostMessageLength : undefined),
+      part
+        .replaceAll('\0', ' ')
+        .replaceAll(separator, ' ')
+        .slice(0, at < 3 ? mostMessageLength : undefined),
     )
     .join(separator);
 }

@@ -4,6 +4,7 @@ import { VolcanoError } from '../../addon/error.js';
 import { addon } from '../../addon/load.js';
 import type { JobFunction } from '../../plan/operators/calls.js';
 import { describeValue, type RowObject, rowDecoder, rowEncoder } from '../row-codec.js';
+import { comparison } from './comparison.js';
 import { type Loaded, loadFunction } from './load.js';
 
 /** What the operator has sent. `pull` replaces it with the next batch of its input. */
@@ -130,6 +131,7 @@ export async function handlerOf(job: JobFunction): Promise<Handler> {
   }
   const body = await loadFunction(job.function, job.name);
   if (job.role === 'partitioner') return partitioner(job, body, job.consumers);
+  if (job.role === 'comparison') return comparison(job, body);
   if (job.role === 'operator') return operator(job, body);
   if (job.role === 'transform') return transform(job, body);
   if (job.role === 'value') return transform(job, (row) => ({ value: body(row) }));

@@ -45,10 +45,10 @@ IteratorFactory storedScan(Program& program, const Value& node, uint32_t) {
 IteratorFactory concatenate(Program& program, const Value& node, uint32_t members) {
   ConcatenatePlan plan;
   const size_t rangesBefore = program.extraRanges;
-  size_t exchanges = program.exchanges();
+  size_t meetings = program.meetings();
   plan.firstRanges.push_back(0);
   auto inputs = decodeInputs(program, node, members, [&] {
-    if (std::exchange(exchanges, program.exchanges()) < program.exchanges()) {
+    if (std::exchange(meetings, program.meetings()) < program.meetings()) {
       plan.sharedEnd = plan.firstRanges.size();
     }
     plan.firstRanges.push_back(++program.extraRanges - rangesBefore);

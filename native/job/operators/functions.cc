@@ -5,6 +5,7 @@
 #include "operator/call_groups.h"
 #include "operator/call_map.h"
 #include "operator/call_operator.h"
+#include "operator/call_sort.h"
 
 namespace volcano {
 namespace {
@@ -42,12 +43,34 @@ IteratorFactory callGroups(Program& program, const Value& node, uint32_t members
   };
 }
 
+ComparisonPlan decodeComparison(Program& program, const Value& node) {
+  return {decodeCall(program, node), decodeSlot(node, "position", true)};
+}
+
+IteratorFactory callSort(Program& program, const Value& node, uint32_t members) {
+  const auto plan = keep(CallSortPlan{decodeComparison(program, node), node.integer("memoryBytes"),
+                                      decodeOverflow(node)});
+  return [plan, spill = &program.files().spill(),
+          input = program.records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<CallSort>(context, *plan, *spill, input(context));
+  };
+}
+
+IteratorFactory callMerge(Program& program, const Value& node, uint32_t members) {
+  return [plan = keep(decodeComparison(program, node)),
+          input = program.exchangedStreams(node.at("input"), members)](const Context& context) {
+    return std::make_unique<CallMerge>(context, *plan, input(context));
+  };
+}
+
 }  // namespace
 
 Family functionOperators() {
   return {{"callFilter", plainCall<CallFilter>},
           {"callMap", callMap},
           {"callGroups", callGroups},
+          {"callSort", callSort},
+          {"callMerge", callMerge},
           {"callOperator", plainCall<CallOperator>}};
 }
 

@@ -7,7 +7,7 @@
 #include "operator/input_streams.h"
 #include "operator/merge.h"
 #include "operator/rewrite_lines.h"
-#include "operator/spool.h"
+#include "operator/spool_input.h"
 
 namespace volcano {
 namespace {
@@ -35,8 +35,11 @@ IteratorFactory mergeInputs(Program& program, const Value& node, uint32_t member
 }
 
 IteratorFactory spool(Program& program, const Value& node, uint32_t members) {
-  return [spill = &program.files().spill(), input = program.records(node.at("input"), members)](
-             const Context& context) { return std::make_unique<Spool>(context, *spill, input); };
+  const uint64_t memoryBytes = node.has("memoryBytes") ? node.integer("memoryBytes") : 0;
+  return [memoryBytes, spill = &program.files().spill(),
+          input = program.records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<SpoolInput>(context, *spill, memoryBytes, input);
+  };
 }
 
 IteratorFactory findDisorder(Program& program, const Value& node, uint32_t members) {

@@ -3,6 +3,7 @@
 #include "job/decode_expression.h"
 #include "job/decode_rows.h"
 #include "job/operators/families.h"
+#include "operator/divide.h"
 #include "operator/hash_match.h"
 #include "operator/merge_match.h"
 #include "operator/scratch_blocks.h"
@@ -44,9 +45,14 @@ IteratorFactory binary(Program& program, const Value& node, uint32_t members, Pl
 
 IteratorFactory hashMatch(Program& program, const Value& node, uint32_t members) {
   const Thresholds thresholds{node.integer("packingBytes"), node.integer("spillingBytes")};
-  return binary<HashMatch>(
-      program, node, members,
-      HashMatchPlan{decodeMatch(node), decodePairTest(node), thresholds, decodeOverflow(node)});
+  std::optional<Team::Shared> shared;
+  if (node.flag("sharesTable")) {
+    shared.emplace(program.layout(), members);
+    program.noteMeeting();
+  }
+  return binary<HashMatch>(program, node, members,
+                           HashMatchPlan{decodeMatch(node), decodePairTest(node), thresholds,
+                                         decodeOverflow(node), shared});
 }
 
 IteratorFactory mergeMatch(Program& program, const Value& node, uint32_t members) {
@@ -59,6 +65,7 @@ IteratorFactory setBits(Program& program, const Value& node, uint32_t members) {
   BitFilterPlan& plan = program.bitFilter(node.integer("filter"));
   if (plan.setters > 0) throw invalidPlan("two operators set the bits of one filter");
   plan.setters = members;
+  program.noteMeeting();
   plan.words = node.integer("words", 1, uint64_t{1} << 28);
   plan.shared = &program.layout().one<BitFilterPlan::Shared>();
   return [&plan, input = program.records(node.at("input"), members)](const Context& context) {
@@ -74,14 +81,31 @@ IteratorFactory testBits(Program& program, const Value& node, uint32_t members) 
   };
 }
 
+IteratorFactory assignBits(Program& program, const Value& node, uint32_t members) {
+  if (members > 1) throw invalidPlan("only one process can number a divisor");
+  const RowLayout place({{TypeKind::kInt64}, {TypeKind::kInt64}});
+  return [output = keep(decodeJoiner(node, "columns", decodeLayout(node, "types"), place)),
+          total = &program.divisorTotal(node.integer("divisor")),
+          input = program.records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<AssignBits>(context, *output, *total, input(context));
+  };
+}
+
+IteratorFactory keepMarked(Program& program, const Value& node, uint32_t members) {
+  const bool wantsAll = node.flag("wantsAll");
+  const Slot column = decodeSlot(node, "column", wantsAll);
+  return [column, wantsAll, total = &program.divisorTotal(node.integer("divisor")),
+          input = program.records(node.at("input"), members)](const Context& context) {
+    return std::make_unique<KeepMarked>(context, column, wantsAll, *total, input(context));
+  };
+}
+
 }  // namespace
 
 Family matchOperators() {
-  return {{"hashMatch", hashMatch},
-          {"nestedLoops", hashMatch},
-          {"mergeMatch", mergeMatch},
-          {"setBits", setBits},
-          {"testBits", testBits}};
+  return {{"hashMatch", hashMatch},  {"nestedLoops", hashMatch}, {"mergeMatch", mergeMatch},
+          {"setBits", setBits},      {"testBits", testBits},     {"assignBits", assignBits},
+          {"keepMarked", keepMarked}};
 }
 
 }  // namespace volcano

@@ -2,9 +2,10 @@
 
 namespace volcano {
 
-BuildSide::BuildSide(SpillChannel& channel, const OverflowPlan& overflow, Thresholds thresholds,
-                     uint32_t level, bool keepsKeyless)
+BuildSide::BuildSide(SpillChannel& channel, Team& team, const OverflowPlan& overflow,
+                     Thresholds thresholds, uint32_t level, bool keepsKeyless)
     : channel_(channel),
+      team_(team),
       memory_(channel.context().buffer.memory()),
       overflow_(overflow),
       thresholds_(thresholds),
@@ -16,10 +17,11 @@ void BuildSide::add(const Batch& batch) {
   records_ += batch.records.size();
   if (!partitions_.empty()) return pack(batch);
   held_.add(batch);
-  if (held_.bytes() + MatchTable::bytesFor(held_.records()) <= thresholds_.packingBytes &&
-      held_.records() <= MatchTable::kMaxRecords) {
-    return;
-  }
+  const uint64_t bytes = team_.meanHeld(held_.bytes() + MatchTable::bytesFor(held_.records()));
+  if (bytes > thresholds_.packingBytes) packHeld();
+}
+
+void BuildSide::packHeld() {
   partitions_ = makePartitions(channel_, overflow_);
   for (const Batch& held : held_.consume()) pack(held);
 }
@@ -45,26 +47,37 @@ bool BuildSide::spillLargest() {
     records += partition.records();
     if (!largest || partition.residentBytes() > largest->residentBytes()) largest = &partition;
   }
-  const bool fits = bytes + MatchTable::bytesFor(records) <= thresholds_.spillingBytes &&
-                    records <= MatchTable::kMaxRecords;
+  const bool fits =
+      team_.meanHeld(bytes + MatchTable::bytesFor(records)) <= thresholds_.spillingBytes;
   if (fits || !largest) return false;
   largest->spill();
   return true;
 }
 
+// A left record must find all of its partners in the table, or none.
+void BuildSide::agreeOnSpills() {
+  hasSpilled_ = team_.sum(hasSpilled_ ? 1 : 0) > 0;
+  if (!hasSpilled_) return;
+  if (partitions_.empty()) packHeld();
+  for (Spool& partition : partitions_) {
+    if (team_.sum(partition.isSpilled() ? 1 : 0) > 0) partition.spill();
+  }
+}
+
 std::unique_ptr<MatchTable> BuildSide::finish() {
+  agreeOnSpills();
   uint64_t records = held_.records();
   for (Spool& partition : partitions_) {
     partition.finish();
     if (!partition.isSpilled()) records += partition.records();
   }
-  auto table =
-      std::make_unique<MatchTable>(channel_.context().buffer, records, kTableSeed + 2 * level_);
+  auto table = team_.makeTable(records, kTableSeed + uint64_t{2} * level_);
   for (const Batch& batch : held_.read()) table->insert(batch.records);
   for (Spool& partition : partitions_) {
     if (partition.isSpilled()) continue;
     for (const Batch& batch : partition.read()) table->insert(batch.records);
   }
+  team_.wait();
   return table;
 }
 

@@ -4,7 +4,7 @@
 // into partitions, still in memory. Whenever those pass the spilling threshold, the largest spills.
 #pragma once
 
-#include "operator/match/match_table.h"
+#include "operator/match/team.h"
 #include "operator/spool/held_records.h"
 #include "operator/spool/spool.h"
 
@@ -19,7 +19,7 @@ struct Thresholds {
 class BuildSide {
  public:
   // Records that match nothing are dropped unless `keepsKeyless`.
-  BuildSide(SpillChannel& channel, const OverflowPlan& overflow, Thresholds thresholds,
+  BuildSide(SpillChannel& channel, Team& team, const OverflowPlan& overflow, Thresholds thresholds,
             uint32_t level, bool keepsKeyless);
 
   void add(const Batch& batch);
@@ -37,11 +37,14 @@ class BuildSide {
   }
 
  private:
+  void packHeld();
   void pack(const Batch& batch);
+  void agreeOnSpills();
   // Returns whether there was a partition to spill, and the need to.
   bool spillLargest();
 
   SpillChannel& channel_;
+  Team& team_;
   const char* memory_;
   OverflowPlan overflow_;
   Thresholds thresholds_;

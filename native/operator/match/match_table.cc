@@ -2,16 +2,19 @@
 
 namespace volcano {
 
-MatchTable::MatchTable(BufferManager& buffer, uint64_t records, uint64_t seed)
-    : memory_(buffer.memory()),
+MatchTable::MatchTable(const char* memory, Pin cluster, const Part& part, uint64_t seed)
+    : memory_(memory),
       seed_(seed),
-      capacity_(records),
-      bucketCount_((records + 1) * kBucketsPerRecord),
-      pin_(buffer.fixVirtual(bytesFor(records))),
+      part_(part),
+      bucketCount_((part.total + 1) * kBucketsPerRecord),
+      pin_(std::move(cluster)),
       entries_(reinterpret_cast<Entry*>(pin_.data())),
-      buckets_(reinterpret_cast<uint32_t*>(entries_ + records + 1)) {
-  entries_[0] = {};
-  std::fill_n(buckets_, bucketCount_, 0);
+      buckets_(reinterpret_cast<uint32_t*>(entries_ + part.total + 1)),
+      last_(part.first) {
+  require(part.total < 2 * kMaxRecords, "a hash table's entries can be numbered");
+  if (part.member == 0) entries_[0] = {};
+  std::fill(buckets_ + bucketCount_ * part.member / part.members,
+            buckets_ + bucketCount_ * (part.member + 1) / part.members, 0);
 }
 
 void MatchTable::approach(std::span<const Record> records, uint64_t* hashes) const {
@@ -30,23 +33,32 @@ uint32_t MatchTable::search(uint32_t index, uint64_t hash, Key key) const {
 }
 
 void MatchTable::insert(std::span<const Record> records) {
-  require(count_ + records.size() <= capacity_, "a hash table gets no more than it was made for");
+  require(last_ + records.size() <= part_.first + part_.records,
+          "a hash table gets no more than it was made for");
   std::array<uint64_t, kGroup> hashes{};
   for (size_t first = 0; first < records.size(); first += kGroup) {
     const auto group = records.subspan(first, std::min(kGroup, records.size() - first));
     approach(group, hashes.data());
     for (size_t at = 0; at < group.size(); ++at) {
       const Record& record = group[at];
-      Entry& added = entries_[++count_];
-      added = {record.offset, hashes[at] & kTagMask, 0, record.length, record.keyLength, 0, 0};
-      if (record.keyLength == 0) continue;
-      uint32_t& bucket = bucketOf(hashes[at]);
-      if (const uint32_t head = search(bucket, hashes[at], keyOf(added)); head != 0) {
-        added.sameKey = std::exchange(entries_[head].sameKey, count_);
-      } else {
-        added.nextKey = std::exchange(bucket, count_);
-      }
+      entries_[++last_] = {
+          record.offset, hashes[at] & kTagMask, 0, record.length, record.keyLength, 0, 0};
+      if (record.keyLength > 0) link(hashes[at]);
     }
+  }
+}
+
+// Others may be linking entries too. A chain only ever grows at its head.
+void MatchTable::link(uint64_t hash) {
+  Entry& added = entries_[last_];
+  const std::atomic_ref bucket(bucketOf(hash));
+  for (uint32_t first = bucket.load(std::memory_order_acquire);;) {
+    if (const uint32_t head = search(first, hash, keyOf(added)); head != 0) {
+      added.sameKey = std::atomic_ref(entries_[head].sameKey).exchange(last_);
+      return;
+    }
+    added.nextKey = first;
+    if (bucket.compare_exchange_weak(first, last_)) return;
   }
 }
 

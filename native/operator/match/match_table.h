@@ -26,14 +26,26 @@ class MatchTable {
     return (records + 1) * (sizeof(Entry) + kBucketsPerRecord * sizeof(uint32_t));
   }
 
-  MatchTable(BufferManager& buffer, uint64_t records, uint64_t seed);
+  // One member's view of a table that several may fill at once.
+  struct Part {
+    // Records in all, before this member's, and of this member.
+    uint64_t total;
+    uint64_t first;
+    uint64_t records;
+    uint64_t member;
+    uint64_t members;
+  };
+
+  // Clears this member's share of the buckets. The cluster has bytesFor(part.total).
+  MatchTable(const char* memory, Pin cluster, const Part& part, uint64_t seed);
 
   void insert(std::span<const Record> records);
   // Gives each record the index of the first entry with its key, or 0.
   void find(std::span<const Record> records, uint32_t* found) const;
 
   Entry& entry(uint32_t index) const { return entries_[index]; }
-  std::span<const Entry> entries() const { return {entries_ + 1, count_}; }
+  // Those that this member has put in.
+  std::span<const Entry> entries() const { return {entries_ + 1 + part_.first, part_.records}; }
   std::string_view recordOf(const Entry& entry) const {
     return {memory_ + entry.offset, entry.length};
   }
@@ -50,16 +62,18 @@ class MatchTable {
   }
   // Hashes the records and fetches the heads of their chains.
   void approach(std::span<const Record> records, uint64_t* hashes) const;
+  void link(uint64_t hash);
   uint32_t search(uint32_t index, uint64_t hash, Key key) const;
 
   const char* memory_;
   uint64_t seed_;
-  uint64_t capacity_;
+  Part part_;
   uint64_t bucketCount_;
   Pin pin_;
   Entry* entries_;
   uint32_t* buckets_;
-  uint32_t count_ = 0;
+  // The index of the entry last filled.
+  uint32_t last_;
 };
 
 }  // namespace volcano

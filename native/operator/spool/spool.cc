@@ -27,13 +27,13 @@ void Spool::spill() {
   resident_.clear();
 }
 
-Batches Spool::read() {
+Batches Spool::read(size_t clusters) {
   for (const PackedCluster::Sealed& cluster : resident_) {
     for (const Batch& batch : PackedCluster::unpack(memory_, cluster.pin)) co_yield batch;
   }
   if (spilled_.empty()) co_return;
   channel_->drain();
-  const size_t depth = channel_->context().tuning.readAhead == 0 ? 1 : kReadClusters;
+  const size_t depth = channel_->context().tuning.readAhead == 0 ? 1 : clusters;
   std::deque<Transfer> reads;
   for (size_t next = 0; next < spilled_.size() || !reads.empty();) {
     while (next < spilled_.size() && reads.size() < depth) {

@@ -31,9 +31,8 @@ class Spool {
   // Ends the cluster that is being filled.
   void finish();
 
-  // After `finish`, any number of times. It holds kReadClusters of a spool that has spilled.
-  Batches read();
-  static constexpr uint64_t kReadClusters = 3;
+  // After `finish`, any number of times. It holds this many clusters of a spool that has spilled.
+  Batches read(size_t clusters = 3);
 
   // Frees its memory and its spill space, which leaves it as new. Nothing reads it.
   void clear();
