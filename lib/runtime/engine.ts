@@ -1,7 +1,8 @@
-import type { Readable, Writable } from 'node:stream';
+import { type Readable, Stream, type Writable } from 'node:stream';
 import { fromAddon, invalidArgument } from '../addon/error.js';
 import type { Counters } from '../addon/surface.js';
 import { isPlan, type Plan } from '../plan/builder.js';
+import { nodesOf, type QueryNode } from '../plan/query.js';
 import type { Row, Schema } from '../plan/types.js';
 import type { ArrowRecordBatch, ArrowTable } from './arrow/types.js';
 import { Executor, type Outcome, type RunOptions } from './executor.js';
@@ -59,6 +60,13 @@ export interface PreparedPlan<Columns = Schema> {
 
 function checkPlan(plan: unknown): void {
   if (!isPlan(plan)) throw invalidArgument(`expected a plan, not ${describeValue(plan)}`);
+}
+
+/** A stream that failed before its job had begun to read would end the program. It keeps its error. */
+function guardStreams(root: QueryNode): void {
+  for (const node of nodesOf(root)) {
+    if ('held' in node && node.held instanceof Stream) node.held.once('error', () => {});
+  }
 }
 
 function summaryOf({ seconds, processes, peakBytes, progress }: Outcome): JobSummary {
@@ -161,6 +169,7 @@ export class Engine {
 
   #run<Columns>(plan: Plan<Columns>, options: QueryOptions): Run {
     checkPlan(plan);
+    guardStreams(plan.node);
     // The job may start long after the caller has changed the object.
     const parameters = { ...options.parameters };
     return new Run(

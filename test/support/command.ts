@@ -57,7 +57,7 @@ export function shell(script: string, options: Options = {}) {
 /** Runs a module in which the library's exports are in scope. */
 export function program(source: string, options?: Options) {
   const library = JSON.stringify(pathToFileURL(resolve('dist/index.js')));
-  const text = `import { Engine, fixed, lines } from ${library};\n${source}`;
+  const text = `import { Engine, fixed, from, lines } from ${library};\n${source}`;
   return launch(process.execPath, ['--input-type=module', '-e', text], options);
 }
 

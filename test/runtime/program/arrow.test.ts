@@ -1,8 +1,9 @@
 import * as arrow from 'apache-arrow';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { from, fromArrow } from '../../../dist/index.js';
 import { numbered, toArray } from '../../support/endless.js';
-import { from, fromArrow, openEngine } from '../../support/sources.js';
+import { openEngine } from '../../support/engine.js';
 import { rowsOfEveryType } from '../../support/values.js';
 
 const { vectorFromArray, Table } = arrow;

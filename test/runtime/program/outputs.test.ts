@@ -2,10 +2,11 @@ import { once } from 'node:events';
 import { Writable } from 'node:stream';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { from } from '../../../dist/index.js';
 import { childrenOf, eventually } from '../../support/command.js';
 import { byNumber, endless, holdings, numbered, toArray } from '../../support/endless.js';
+import { openEngine } from '../../support/engine.js';
 import { scratch } from '../../support/scratch.js';
-import { from, openEngine } from '../../support/sources.js';
 
 const rows = numbered(3000);
 const small = { parallel: 2, memory: '16M' };

@@ -2,10 +2,11 @@ import { existsSync } from 'node:fs';
 import { PassThrough, Readable } from 'node:stream';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { from } from '../../../dist/index.js';
 import { eventually } from '../../support/command.js';
 import { byNumber, endless, numbered } from '../../support/endless.js';
+import { openEngine } from '../../support/engine.js';
 import { scratch } from '../../support/scratch.js';
-import { from, openEngine } from '../../support/sources.js';
 import { rowsOfEveryType } from '../../support/values.js';
 
 const rows = numbered(5000);
