@@ -11,7 +11,15 @@ export type { ColumnType, Row, Schema } from './plan/types.js';
 export { computed } from './plan/values.js';
 export { profileHtml } from './profile/report.js';
 export type { Profile, Trace } from './profile/types.js';
-export { Engine, type JobSummary, type WriteOptions } from './runtime/engine.js';
+export {
+  Engine,
+  type ExplainOptions,
+  type JobSummary,
+  type PreparedPlan,
+  type QueryOptions,
+  type StreamOptions,
+  type WriteOptions,
+} from './runtime/engine.js';
 export type { Progress } from './runtime/executor.js';
 export type { EngineOptions } from './runtime/options.js';
 export type { ValueOf, ValueType } from './storage/codec.js';

@@ -47,8 +47,10 @@ describe.each(engines)('$name', ({ engine, options }) => {
       "import { pid } from 'node:process';\nexport const own = (row, sign) => sign * pid;",
     );
     const pids = plan
+      .exchange({ producers: 1 })
       .select({ pid: computed(exported(file('pid.mjs'), 'own', -1), 'int32') })
-      .distinct();
+      .distinct()
+      .exchange({ producers: options.parallel });
     const rows = await engine.collect(pids);
     expect(rows).toHaveLength(options.parallel);
     expect(rows).not.toContainEqual({ pid: -process.pid });
