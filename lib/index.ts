@@ -1,11 +1,23 @@
 export { type ErrorCode, VolcanoError } from './addon/error.js';
+export { Catalog, type ChangeSummary } from './catalog/catalog.js';
+export type { TableInfo } from './catalog/describe.js';
 export { aggregate, average, count, countDistinct, max, min, sum } from './plan/aggregates.js';
 export { choose, type OperatorInput, type Plan, type UserOperator } from './plan/builder.js';
 export { col, type Expression, lit, param, when } from './plan/expression.js';
 export { exported, type SupportFunction, withArgument } from './plan/functions.js';
 export type { Column, FixedKey, KeyType, SortKey } from './plan/keys.js';
 export type { SettingValues } from './plan/settings.js';
-export { csv, fixed, from, fromArrow, jsonl, lines, stored, tsv } from './plan/sources.js';
+export {
+  csv,
+  fixed,
+  from,
+  fromArrow,
+  indexScan,
+  jsonl,
+  lines,
+  stored,
+  tsv,
+} from './plan/sources.js';
 export type { TableOptions } from './plan/table-options.js';
 export type { ColumnType, Row, Schema } from './plan/types.js';
 export { computed } from './plan/values.js';

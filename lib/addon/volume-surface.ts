@@ -11,6 +11,7 @@ export interface EntryFacts {
   readonly recordSize: number;
   readonly clusterBytes: number;
   readonly nodeBytes: number;
+  readonly root: number;
   readonly height: number;
   readonly records: number;
   readonly recordBytes: number;
@@ -34,6 +35,11 @@ export interface Extent {
   readonly stamp: number;
   readonly clusterBytes: number;
   readonly clusters: number;
+}
+
+export interface NumberedExtent extends Extent {
+  /** The number of its first cluster. */
+  readonly first: number;
 }
 
 export interface WrittenExtent extends Extent {
@@ -69,12 +75,27 @@ export interface EntryScan {
   readonly high?: Uint8Array;
 }
 
+/** native/storage/volume/changes.h explains these. The numbers are ids of entries. */
+export interface Changes {
+  readonly kind:
+    | ('insert' | 'append' | 'update' | 'delete' | 'hide')
+    | ('load' | 'addEntries' | 'removeEntries');
+  readonly list: number;
+  readonly target: number;
+  readonly rids?: number;
+  /** For an update, whose columns come from the change on the left or the old row on the right. */
+  readonly types?: readonly string[];
+  readonly listTypes?: readonly string[];
+  readonly columns?: readonly { readonly left?: number; readonly right?: number }[];
+}
+
 /** While a promise is pending, every call but `close` throws. */
 export interface Volume {
   format(options: { path: string; name: string; bytes?: number; force?: boolean }): Promise<void>;
   open(options: { path: string; name: string; writable: boolean }): Promise<void>;
   commit(): Promise<void>;
   check(): Promise<{ clusters: number; problems: number; messages: string[] }>;
+  applyChanges(part: Changes & { firstCluster: number; endCluster: number }): Promise<number>;
   /** The one call that may follow a failed change. */
   rollBack(): void;
   close(): void;
@@ -82,10 +103,11 @@ export interface Volume {
   describe(): VolumeFacts;
   describeEntry(id: number): EntryFacts;
   entriesNamed(name: string): EntryFacts[];
-  extents(id: number): Extent[];
+  extents(id: number): NumberedExtent[];
   freeSpace(): ByteRange[];
   /** Returns its id. */
   add(entry: NewEntry): number;
+  setAttributes(id: number, attributes: string): void;
   remove(id: number): void;
 
   insertRecord(id: number, record: Uint8Array, near?: number): number;

@@ -16,7 +16,9 @@ function row(entry: FileInfo | IndexInfo): string[] {
       String(entry.bytes),
       sizes,
       '',
-      `${entry.key} -> ${entry.payload}`,
+      entry.table === undefined
+        ? `${entry.key} -> ${entry.payload}`
+        : `of ${printable(entry.table)}`,
     ];
   }
   return [
@@ -26,13 +28,13 @@ function row(entry: FileInfo | IndexInfo): string[] {
     String(entry.bytes),
     `${entry.clusterSize / 1024}K`,
     `${entry.part + 1}/${entry.parts}`,
-    printable(entry.columns.map((column) => column.name).join(',')),
+    printable((entry.fields ?? entry.columns).map((column) => column.name).join(',')),
   ];
 }
 
 export const command: Command = {
   usage: 'DEVICE...',
-  description: `Lists the files and indexes on each device. Counts are of the part that lies there, and
+  description: `Lists the files, tables and indexes on each device. Counts are of the part that lies there, and
 bytes are those of the records alone.`,
   options: [],
   examples: ['volcano ls /dev/nvme1n1'],

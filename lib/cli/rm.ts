@@ -6,7 +6,7 @@ import type { Command } from './command.js';
 
 export const command: Command = {
   usage: '[OPTION]... vol:DEVICE[,DEVICE]...:NAME...',
-  description: 'Removes stored files and indexes.',
+  description: 'Removes stored files, indexes, rules, and tables with all that belongs to them.',
   options: [
     { long: 'force', help: "remove a file's parts although some of its devices are not named" },
   ],

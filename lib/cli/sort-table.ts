@@ -13,7 +13,7 @@ export { isTableFormat } from '../plan/table-options.js';
 export const tableOptions: Option[] = [...dialectOptions];
 
 /** Modifiers are taken from the end, so a column's name may hold colons. */
-function parseKey(text: string): TableSortKey {
+export function parseKey(text: string): TableSortKey {
   const words = text.split(':');
   const modifiers = [/^(text|number|date)$/, /^(asc|desc)$/, /^nulls-?(first|last)$/];
   const taken: (string | undefined)[] = [];

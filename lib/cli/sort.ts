@@ -9,6 +9,7 @@ import { onlyValue } from './sort/lines.js';
 import { gnuOptions } from './sort/options.js';
 import { lineOptionNames, orderingPlanner, refuseOptions } from './sort/planner.js';
 import { checkLetterOf, parseSortArguments } from './sort/syntax.js';
+import { orStoredTable } from './sort-stored.js';
 import { isTableFormat, sortTable, tableOptions } from './sort-table.js';
 import { printError } from './terminal.js';
 
@@ -96,7 +97,8 @@ where a number is little-endian unless its type ends in be.`,
     refuseOptions(args, forTables, 'needs --format csv, tsv or jsonl');
     checkCombination(args, paths);
     if (checkLetterOf(args)) return check(args, signal, paths);
-    await runPlan(args, signal, orderingPlanner(args, paths, printError), output);
+    const planner = orStoredTable(orderingPlanner(args, paths, printError), args, output);
+    await runPlan(args, signal, planner, output);
     return 0;
   },
 };

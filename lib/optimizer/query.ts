@@ -7,6 +7,7 @@ import type { TableFormat } from '../plan/table-options.js';
 import { isText } from '../plan/types.js';
 import type { Bound, Output } from './bind/bound.js';
 import { rowBytesOf } from './estimate.js';
+import { inIndexOrder } from './fetch.js';
 import type { PlannedJob, Sink } from './job.js';
 import { gather } from './lower/exchange.js';
 import { lowerRelation } from './lower/lower.js';
@@ -121,7 +122,7 @@ function lowerOutput(
     members: isAsWritten ? 1 : width,
   };
   const sort = !isAsWritten && asSort(relation);
-  if (sort) {
+  if (sort && !inIndexOrder(sort)) {
     // Records that are encoded before they are sorted have known sizes, so all processes can write.
     const keyed = keyedForSort(lowering, sort, need, columns);
     return {
@@ -131,7 +132,7 @@ function lowerOutput(
     };
   }
   const stream = encode(project(lowering.lower(relation, need), columns));
-  const isShared = stream.members > 1 && !stream.isOrdered && sink?.kind !== 'stored';
+  const isShared = stream.members > 1 && !stream.isOrdered;
   return isShared ? { stream, unordered: true } : { stream: gather(lowering, stream, true) };
 }
 

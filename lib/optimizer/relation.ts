@@ -5,6 +5,7 @@ import type { Callee } from '../plan/operators/calls.js';
 import type { ExchangeTuning, GroupAlgorithm, JoinTuning } from '../plan/query.js';
 import type { Scalar } from '../plan/scalar.js';
 import type { Field } from '../plan/types.js';
+import type { Fetch } from './fetch.js';
 import type { Table } from './table.js';
 
 export interface Column extends Field {
@@ -82,6 +83,7 @@ type Unary<Op, Arguments> = { readonly op: Op } & Over & Readonly<Arguments>;
 
 export type Relation =
   | Scan
+  | Fetch
   | Match
   | Aggregate
   | Unary<'filter', { predicate: Scalar }>
@@ -143,6 +145,7 @@ export const offeredBy = remembering((relation): readonly Column[] => {
   const made = (list: readonly { column: Column }[]): Column[] => list.map(({ column }) => column);
   switch (relation.op) {
     case 'scan':
+    case 'fetch':
       return made(relation.fields);
     case 'match': {
       const { pairs, leftAlone, rightAlone } = relation;

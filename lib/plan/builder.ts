@@ -17,6 +17,8 @@ import {
   type Types,
 } from './query.js';
 import { sortOfRecords } from './records.js';
+import type { Inferred } from './sources.js';
+import type { FetchOptions } from './stored.js';
 import type { InputRow, Row } from './types.js';
 import {
   type Name,
@@ -252,6 +254,11 @@ export class Plan<Columns = Whatever> {
     options: DivisionTuning = {},
   ): Plan<Flat<Without<Columns, keyof Divisor>>> {
     return this.#then('divide', { ...options, other: nodeOf(divisor) });
+  }
+
+  /** Functional join: the rows of a stored table whose RIDs are in the column `$rid`. */
+  fetch<Table = Inferred>(path: string, options: FetchOptions = {}): Plan<Table> {
+    return this.#then('fetch', { ...options, paths: [path] });
   }
 
   /** Places an exchange by hand. A plan that has one runs as it is written. */

@@ -24,6 +24,7 @@ import {
   text,
   whole,
 } from './shapes.js';
+import { storedShapes } from './stored.js';
 import { checkTableOptions, type TableOptions, tableFormats } from './table-options.js';
 import { checkType } from './types.js';
 
@@ -97,6 +98,7 @@ const shapes: Record<QueryNode['op'], Record<string, Shape>> = {
   tableStream: { ...table, held },
   values: { held, columns: optional(types) },
   arrow: { held },
+  ...storedShapes,
   sort: {
     input: satisfying('a read', (given) => (given as QueryNode | undefined)?.op === 'read'),
     keys: listOf(recordKey, 1),

@@ -9,6 +9,7 @@ import type { ExpressionOperator } from './operators/expressions.js';
 import type { IndexOperator } from './operators/indexes.js';
 import type { LineOperator } from './operators/lines.js';
 import type { TableOperator } from './operators/tables.js';
+import type { Field } from './types.js';
 
 /** Where each record's normalised key lies. */
 export type KeyLayout =
@@ -81,6 +82,8 @@ export interface Store {
   /** About the input's bytes plus its records, or 0; for an input that does not know. */
   readonly expectedWeight: number;
   readonly parts: readonly { readonly device: number }[];
+  /** Its records are rows of these, and become a table. */
+  readonly fields?: readonly Field[];
 }
 
 export interface Write {

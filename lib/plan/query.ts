@@ -2,6 +2,7 @@
 import type { ExpressionNode } from './expression.js';
 import type { FunctionSpec } from './functions.js';
 import type { Read, Sort } from './logical.js';
+import type { FetchOptions, IndexScanNode, StoredTableNode } from './stored.js';
 import type { TableFormat, TableOptions } from './table-options.js';
 import type { ColumnType } from './types.js';
 
@@ -104,6 +105,8 @@ export type ProgramSource =
 export type SourceNode =
   | Read
   | ProgramSource
+  | StoredTableNode
+  | IndexScanNode
   | {
       readonly op: 'table';
       readonly format: TableFormat;
@@ -142,6 +145,7 @@ export type QueryNode =
     >
   | Unary<'exchange', { partition: PartitionNode; merge?: readonly OrderNode[] } & ExchangeTuning>
   | Unary<'asWritten', object>
+  | Unary<'fetch', { paths: readonly string[] } & FetchOptions>
   | Binary<
       'join',
       {

@@ -7,6 +7,7 @@ import { type Column, checkColumns } from './keys.js';
 import { isStoredPath } from './paths.js';
 import type { Types } from './query.js';
 import { pathsOf, read } from './records.js';
+import { type IndexBounds, indexScanNode, type StoredOptions, storedTableNode } from './stored.js';
 import { checkTableOptions, type TableFormat, type TableOptions } from './table-options.js';
 import type { InputRow } from './types.js';
 import type { Whatever } from './values.js';
@@ -31,11 +32,21 @@ export function fixed(
   );
 }
 
-/** The records of files named `vol:DEVICE[,DEVICE]...:NAME`, in the format that they know. */
-export function stored<Columns = Inferred>(paths: string | readonly string[]): Plan<Columns> {
+/** The rows of tables named `vol:DEVICE[,DEVICE]...:NAME`, or the records of such files. */
+export function stored<Columns = Inferred>(
+  paths: string | readonly string[],
+  options?: StoredOptions,
+): Plan<Columns> {
+  // `paths.map(stored)` passes an index.
+  if (typeof options === 'object') return new Plan(storedTableNode(pathsOf(paths), options));
   const node = read(paths);
   if (node.paths.some(isStoredPath)) return new Plan(node);
   throw invalidArgument(`expected a path of the form vol:DEVICE:NAME, not ${paths}`);
+}
+
+/** The RIDs that a table's index has within the bounds, in the order of their keys. */
+export function indexScan(path: string, bounds: IndexBounds = {}): Plan<{ $rid: 'int64' }> {
+  return new Plan(indexScanNode(path, bounds));
 }
 
 /** Files, or a stream of bytes. */

@@ -27,6 +27,9 @@ export function detailOf(node: Node, job: Job): string {
       return listNames(node.sources.map(({ form }) => form));
     case 'storedScan':
       return listNames(node.parts);
+    case 'ridScan':
+    case 'fetch':
+      return node.file.name;
     case 'store':
       return listNames(node.parts.flatMap(({ device }) => job.volumes?.[device] ?? []));
     case 'write':

@@ -93,6 +93,11 @@ export class Engine {
     }
   }
 
+  /** @internal */
+  static executorOf(engine: Engine): Executor {
+    return engine.#executor;
+  }
+
   /** All of the plan's rows. */
   async collect<Columns>(plan: Plan<Columns>, options: QueryOptions = {}): Promise<Row<Columns>[]> {
     return this.#run(plan, options).collect() as Promise<Row<Columns>[]>;

@@ -11,7 +11,7 @@ import { functionError } from './functions/error.js';
 import { PoolCache } from './pool-cache.js';
 import { awake, deferred } from './promises.js';
 import { Scheduler } from './scheduler.js';
-import type { Task } from './task.js';
+import type { Control, Task } from './task.js';
 import { closedError, WorkerPool } from './worker-pool.js';
 
 export interface Progress extends Counters {
@@ -37,6 +37,12 @@ export interface Outcome extends JobResults {
   readonly peakBytes: number;
 }
 
+/** A turn in which several jobs run, one after another. None can follow one that has failed. */
+export interface Series {
+  run(task: Task): Promise<void>;
+  throwIfStopped(): void;
+}
+
 /** What has become known about a job so far. */
 type Notes = { -readonly [Name in keyof JobRecord]?: JobRecord[Name] };
 
@@ -46,6 +52,7 @@ interface Turn {
   readonly resources: Resources;
   readonly planned: PlannedJob;
   readonly notes: Notes;
+  readonly stopped: Promise<never>;
 }
 
 export function abortedError(cause: unknown): VolcanoError {
@@ -161,6 +168,40 @@ export class Executor {
     });
   }
 
+  /** No other job touches what `claimant` demands until the work has ended. */
+  series<Result>(
+    claimant: Task,
+    signal: AbortSignal | undefined,
+    work: (series: Series) => Promise<Result>,
+  ): Promise<Result> {
+    let control: Control;
+    const whole: Task = {
+      demand: (resources) => claimant.demand?.(resources) ?? {},
+      plan(_, given) {
+        control = given;
+        return {} as PlannedJob;
+      },
+    };
+    const throwIfStopped = (): void => {
+      if (signal?.aborted) throw abortedError(signal.reason);
+      if (this.#isClosed) throw closedError();
+    };
+    const run = async (turn: Turn, task: Task): Promise<void> => {
+      try {
+        throwIfStopped();
+        const planned = await Promise.race([turn.stopped, task.plan(turn.resources, control)]);
+        await runPlanned(task, { ...turn, planned }, {});
+      } finally {
+        task.release?.();
+      }
+    };
+    return this.#inTurn(whole, signal, {}, (turn) =>
+      work({ run: (task) => run(turn, task), throwIfStopped }),
+    ).catch((error) => {
+      throw fromAddon(error);
+    });
+  }
+
   /** Ends the jobs that are running or waiting, and then the workers. */
   async close(): Promise<void> {
     this.#isClosed = true;
@@ -201,7 +242,7 @@ export class Executor {
       const resources = pool.canHaveWorkers ? grant : { ...grant, processes: 1 };
       const planned = await Promise.race([stopped, task.plan(resources, { willRun, fail: stop })]);
       stopped.catch((reason: VolcanoError) => pool?.fail(reason));
-      return await work({ pool, resources, planned, notes });
+      return await work({ pool, resources, planned, notes, stopped });
     } finally {
       notes.seconds = secondsSince(start);
       task.release?.();

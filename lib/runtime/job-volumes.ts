@@ -6,9 +6,15 @@ import { identityOf, type OpenVolume, openVolume } from '../storage/volume.js';
 export class JobVolumes {
   readonly #volumes = new Map<string, OpenVolume>();
   readonly #released: AbortSignal;
+  readonly #lent: OpenVolume | undefined;
 
-  /** Planning may still be opening a device when the job is stopped and `released` aborts. */
-  constructor(released: AbortSignal) {
+  /**
+   * Planning may still be opening a device when the job is stopped and `released` aborts. A device
+   * that is `lent` stays open, with its transaction under way.
+   */
+  constructor(released: AbortSignal, lent?: OpenVolume) {
+    if (lent) this.#volumes.set(identityOf(lent.name), lent);
+    this.#lent = lent;
     this.#released = released;
     released.addEventListener('abort', () => this.#close());
   }
@@ -43,6 +49,6 @@ export class JobVolumes {
   }
 
   #close(): void {
-    for (const { native } of this.#volumes.values()) native.close();
+    for (const volume of this.#volumes.values()) if (volume !== this.#lent) volume.native.close();
   }
 }

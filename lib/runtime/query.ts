@@ -1,6 +1,6 @@
 // One run of a query: opens its inputs, binds it, and has it planned.
 import { invalidArgument, VolcanoError } from '../addon/error.js';
-import type { Bound } from '../optimizer/bind/bound.js';
+import type { Binding, Bound } from '../optimizer/bind/bound.js';
 import type { PlannedJob } from '../optimizer/job.js';
 import type { OutputFormat } from '../optimizer/query.js';
 import type { Table } from '../optimizer/table.js';
@@ -10,6 +10,7 @@ import { formatOfPath, type TableFormat } from '../plan/table-options.js';
 import type { Field } from '../plan/types.js';
 import { isStreamPath } from './claims.js';
 import type { InferringPlanner } from './retry.js';
+import { readsTables } from './source.js';
 import type { Site } from './task.js';
 
 export interface QueryRequest {
@@ -21,6 +22,8 @@ export interface QueryRequest {
   readonly thorough?: boolean;
   /** Its tables were all given the same `types`, so each need not have all that they name. */
   readonly sharesTypes?: boolean;
+  /** Changes the query once its columns are known. */
+  readonly adjust?: (bound: Bound, binding: Binding) => Bound;
 }
 
 const outputFormats: readonly OutputFormat[] = ['rows', 'csv', 'tsv', 'jsonl', 'lines', 'fixed'];
@@ -50,31 +53,40 @@ export class QueryPlanner implements InferringPlanner {
     if (asked !== undefined && !outputFormats.includes(asked)) {
       throw invalidArgument(`unknown format '${asked}'; use ${outputFormats.slice(1).join(', ')}`);
     }
+    // A device that takes the spill is opened for writing before it is opened as an input.
+    if (node.op !== 'read') await site.spill();
     if (node.op === 'read' || node.op === 'sort') {
-      const own = (node.op === 'read' ? node : node.input).format?.kind;
-      if ((asked ?? own) === own) return site.planRecords(node);
+      const read = node.op === 'read' ? node : node.input;
+      const isRecords = (asked ?? read.format?.kind) === read.format?.kind;
+      if (isRecords && !(await readsTables(read, site.volumes))) return site.planRecords(node);
     }
 
     // A sort of records does not pay for loading these.
     const { Binder } = await import('../optimizer/bind/bind.js');
     const { planRows, recordFormatOf } = await import('../optimizer/query.js');
-    const bound: Bound = await new Binder({
+    const binder = new Binder({
       parameters,
       open: (source, unnamed = []) => this.#open(source, unnamed, site),
       decide: (choice) => this.#decide(choice),
-    }).bind(node);
+    });
+    const written = await binder.bind(node);
+    const bound = this.#request.adjust?.(written, binder.binding) ?? written;
     this.fields = bound.outputs.map(({ name, column }) => ({ name, type: column.type }));
 
     const records = recordFormatOf(bound.outputs)?.kind;
     const format =
       asked ??
       (records === 'variable' ? 'lines' : records) ??
-      formatOfPath(path ?? '') ??
+      (site.sink?.kind === 'stored' ? 'rows' : formatOfPath(path ?? '')) ??
       this.#firstFormat ??
       'csv';
     const isAsWritten = nodesOf(node).some(({ op }) => op === 'exchange' || op === 'asWritten');
     const target = { sink: site.sink, format, isAsWritten, spill: await site.spill() };
-    return planRows(bound, target, site.resources);
+    const planned = planRows(bound, target, site.resources);
+    if (format !== 'rows' || site.sink?.kind !== 'stored') return planned;
+    const { checkFields, storingTable } = await import('./stored/write.js');
+    if (!asked) checkFields(this.fields);
+    return storingTable(planned, this.fields, site.resources.settings);
   }
 
   async #open(node: SourceNode, unnamed: readonly FixedKey[], site: Site): Promise<Table> {
@@ -88,8 +100,17 @@ export class QueryPlanner implements InferringPlanner {
       this.#streams.add(path);
     }
     if (node.op === 'table' || node.op === 'tableStream') this.#firstFormat ??= node.format;
+    const { parameters } = this.#request;
     switch (node.op) {
+      case 'storedTable':
+        return (await import('./stored/open.js')).openStoredTable(node, site, parameters);
+      case 'indexScan':
+        return (await import('./stored/open.js')).openIndexScan(node, site, parameters);
       case 'read': {
+        if (await readsTables(node, site.volumes)) {
+          if (unnamed.length > 0) throw invalidArgument("a table is sorted by its columns' names");
+          return this.#open({ op: 'storedTable', paths: node.paths }, [], site);
+        }
         const { recordTable } = await import('./record-table.js');
         const name = node.paths[0] === '-' ? 'standard input' : node.paths.join(', ');
         return recordTable(name, await site.source(node), unnamed, site.resources.settings);

@@ -37,6 +37,14 @@ function storedGroup(parts: readonly Part[], volumes: JobVolumes): InputGroup {
   return { kind: 'stored', parts: scanned, bytes };
 }
 
+/** It goes by the first path. */
+export async function readsTables({ format, paths }: Read, volumes: JobVolumes): Promise<boolean> {
+  if (format || paths.length === 0 || !paths.every(isStoredPath)) return false;
+  const { devices, name } = parseStoredPath(paths[0] as string);
+  const [part] = findFile(await volumes.open(devices, false), name);
+  return (part?.attributes.format as string) === 'table';
+}
+
 export async function resolveSource(
   read: Read,
   settings: Settings,

@@ -102,7 +102,7 @@ export class PlanTask implements Task {
   readonly #outlet: Outlet | undefined;
   readonly #started = deferred<void>();
   readonly #released = new AbortController();
-  readonly #volumes = new JobVolumes(this.#released.signal);
+  readonly #volumes: JobVolumes;
   #records: LogicalNode | undefined;
   #source: Source | undefined;
   #stored: { readonly name: string; readonly volumes: OpenVolume[] } | undefined;
@@ -110,7 +110,8 @@ export class PlanTask implements Task {
   #isRepeatable = true;
 
   /** Without a destination the records are dropped. */
-  constructor(node: LogicalNode | Planner, destination?: Destination | Outlet) {
+  constructor(node: LogicalNode | Planner, destination?: Destination | Outlet, lent?: OpenVolume) {
+    this.#volumes = new JobVolumes(this.#released.signal, lent);
     this.#node = node;
     if (destination && 'open' in destination) this.#outlet = destination;
     else this.#destination = destination;
@@ -218,7 +219,12 @@ export class PlanTask implements Task {
         : progress.readBytes < progress.writtenBytes + records;
     const columns = this.#source?.columns ?? [];
     const endsUnterminated = isCopy && lacksNewline;
-    await replaceFile(volumes, { name, format, clusterBytes, columns, endsUnterminated, extents });
+    const table = root.fields && {
+      fields: root.fields,
+      gather: (await import('./stored/statistics.js')).gatherStatistics,
+    };
+    const file = { name, format, clusterBytes, columns, endsUnterminated, extents, table };
+    await replaceFile(volumes, file);
   }
 
   release(): void {

@@ -17,6 +17,7 @@ import {
 } from './entries.js';
 import { StoredFile } from './stored-file.js';
 import { StoredIndex } from './stored-index.js';
+import { withBelongings } from './tables.js';
 import { Transaction } from './transaction.js';
 import { formatVolume, openVolume, withVolumes } from './volume.js';
 
@@ -166,6 +167,9 @@ export class Device {
   ): StoredIndex<ValueOf<Key>, ValueOf<Payload>> {
     const entry = this.#find(name, 'index');
     const info = indexInfo(this.#transaction.volume, entry);
+    if (info.table !== undefined) {
+      throw invalidArgument(`${name} belongs to the table ${info.table}; read it with indexScan()`);
+    }
     const describe = ({ key, payload }: IndexTypes<ValueType, ValueType>): string =>
       JSON.stringify({ key, payload });
     if (types && describe(types) !== describe(info)) {
@@ -180,7 +184,9 @@ export class Device {
   remove(name: string): void {
     const entries = this.#named(name);
     if (entries.length === 0) throw notFound([this.#transaction.volume], name);
-    for (const { id } of entries) this.#transaction.change(id, (native) => native.remove(id));
+    for (const id of withBelongings(this.#transaction.volume, entries, 'remove')) {
+      this.#transaction.change(id, (native) => native.remove(id));
+    }
   }
 
   /** Makes all changes since the last commit durable, together. */

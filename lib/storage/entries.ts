@@ -3,6 +3,7 @@ import { VolcanoError } from '../addon/error.js';
 import type { EntryFacts } from '../addon/volume-surface.js';
 import type { Column } from '../plan/keys.js';
 import type { RecordFormat } from '../plan/logical.js';
+import type { Field } from '../plan/types.js';
 import type { ValueType } from './codec.js';
 import type { OpenVolume } from './volume.js';
 
@@ -34,6 +35,19 @@ export function attributesOf<Attributes>(volume: OpenVolume, entry: EntryFacts):
 export function fileAttributesOf(volume: OpenVolume, entry: EntryFacts): FileAttributes {
   const attributes = attributesOf<FileAttributes>(volume, entry);
   if (['fixed', 'lines', 'variable'].includes(attributes.format)) return attributes;
+  const what = `${entry.name} on ${volume.name}`;
+  if ((attributes.format as string) === 'table') {
+    throw new VolcanoError(
+      'INVALID_INPUT',
+      `${what} is a table, not a file of records; read it with tables alone and no format, and change it through a Catalog`,
+    );
+  }
+  if (['archive', 'rule'].includes(attributes.format)) {
+    throw new VolcanoError(
+      'INVALID_INPUT',
+      `${what} is a table's ${attributes.format}, not a file`,
+    );
+  }
   throw new VolcanoError(
     'NEWER_FORMAT',
     `${entry.name} on ${volume.name} has the format '${attributes.format}', which this release does not know; upgrade Volcano`,
@@ -61,7 +75,9 @@ export function notFound(volumes: readonly OpenVolume[], name: string): VolcanoE
 export interface FileInfo {
   readonly kind: 'file';
   readonly name: string;
-  readonly format: RecordFormat['kind'];
+  readonly format: RecordFormat['kind'] | 'table' | 'archive' | 'rule';
+  /** The columns of a table or an archive. */
+  readonly fields?: readonly Field[];
   /** For the format `fixed`. */
   readonly recordSize?: number;
   readonly columns: readonly Column[];
@@ -76,6 +92,8 @@ export interface FileInfo {
 export interface IndexInfo extends IndexAttributes {
   readonly kind: 'index';
   readonly name: string;
+  /** That it belongs to, if any. */
+  readonly table?: string;
   readonly leafSize: number;
   readonly nodeSize: number;
   readonly height: number;
@@ -85,13 +103,14 @@ export interface IndexInfo extends IndexAttributes {
 }
 
 export function fileInfo(volume: OpenVolume, entry: EntryFacts): FileInfo {
-  const { format, columns, part, parts } = attributesOf<FileAttributes>(volume, entry);
+  const { format, fields, columns, part, parts } = attributesOf<FileInfo>(volume, entry);
   const { name, records, recordBytes: bytes, clusterBytes: clusterSize } = entry;
   const recordSize = entry.recordSize || undefined;
   return {
     kind: 'file',
     name,
     format,
+    ...(fields && { fields }),
     recordSize,
     columns,
     clusterSize,
@@ -103,10 +122,13 @@ export function fileInfo(volume: OpenVolume, entry: EntryFacts): FileInfo {
 }
 
 export function indexInfo(volume: OpenVolume, entry: EntryFacts): IndexInfo {
-  const { key, payload } = attributesOf<IndexAttributes>(volume, entry);
+  const { key, payload, owner } = attributesOf<IndexAttributes & { owner?: number }>(volume, entry);
   const { name, height, records: entries, recordBytes: bytes } = entry;
   const sizes = { leafSize: entry.clusterBytes, nodeSize: entry.nodeBytes };
-  return { kind: 'index', name, key, payload, ...sizes, height, entries, bytes };
+  const info = { kind: 'index', name, key, payload, ...sizes, height, entries, bytes } as const;
+  if (owner === undefined) return info;
+  const table = volume.native.describe().entries.find(({ id }) => id === owner)?.name;
+  return { ...info, key: 'bytes', payload: 'bytes', table: table ?? '(removed)' };
 }
 
 /** By name. */

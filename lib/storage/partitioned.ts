@@ -7,7 +7,9 @@
 import { VolcanoError } from '../addon/error.js';
 import type { EntryFacts, WrittenExtent } from '../addon/volume-surface.js';
 import type { RecordFormat } from '../plan/logical.js';
+import type { Field } from '../plan/types.js';
 import { attributesOf, entriesNamed, type FileAttributes, notFound } from './entries.js';
+import { type Statistics, withBelongings } from './tables.js';
 import type { OpenVolume } from './volume.js';
 
 export interface Part {
@@ -78,7 +80,9 @@ export function isUnterminated(parts: readonly Part[]): boolean {
 
 /** Throws now what `replaceFile` would refuse once the work is done. */
 export function checkReplaceable(volumes: readonly OpenVolume[], name: string): void {
-  versionsOf(volumes, name);
+  for (const { volume, entry } of versionsOf(volumes, name).flat()) {
+    withBelongings(volume, [entry], 'replace');
+  }
 }
 
 export interface NewFile {
@@ -89,10 +93,15 @@ export interface NewFile {
   readonly endsUnterminated: boolean;
   /** Written in the transactions that are under way. */
   readonly extents: readonly WrittenExtent[];
+  /** If its records are rows. */
+  readonly table?: {
+    readonly fields: readonly Field[];
+    gather(parts: readonly Part[], fields: readonly Field[]): Statistics | undefined;
+  };
 }
 
 export async function replaceFile(volumes: readonly OpenVolume[], file: NewFile): Promise<void> {
-  const { name, format, clusterBytes, columns } = file;
+  const { name, format, clusterBytes, columns, table } = file;
   let id: number | undefined;
   for (const [part, { native }] of volumes.entries()) {
     const unterminatedIn = file.endsUnterminated ? native.describe().stamp : undefined;
@@ -113,9 +122,17 @@ export async function replaceFile(volumes: readonly OpenVolume[], file: NewFile)
       extents: file.extents.filter((extent) => extent.part === part),
     });
   }
+  if (table) {
+    const parts = versionsOf(volumes, name).find(([part]) => part?.entry.id === id) as Part[];
+    const { fields } = table;
+    const own = { format: 'table', fields, statistics: table.gather(parts, fields) };
+    for (const { volume, entry, attributes } of parts) {
+      volume.native.setAttributes(entry.id, JSON.stringify({ ...attributes, ...own }));
+    }
+  }
   const removeOld = (volume: OpenVolume): boolean => {
     const old = entriesNamed(volume, name).filter((entry) => entry.id !== id);
-    for (const entry of old) volume.native.remove(entry.id);
+    for (const each of withBelongings(volume, old, 'replace')) volume.native.remove(each);
     return old.length > 0;
   };
   const [first, ...others] = volumes as readonly [OpenVolume, ...OpenVolume[]];
@@ -149,7 +166,8 @@ export async function removeEntry(
     );
   }
   for (const volume of holders) {
-    for (const { id } of entriesNamed(volume, name)) volume.native.remove(id);
+    const entries = entriesNamed(volume, name);
+    for (const id of withBelongings(volume, entries, 'remove')) volume.native.remove(id);
   }
   await commitAll(holders);
 }

@@ -1,7 +1,7 @@
 // The state that a Device shares with its files, indexes and scans.
 import { fromAddon, VolcanoError } from '../addon/error.js';
 import type { Volume } from '../addon/volume-surface.js';
-import type { OpenVolume } from './volume.js';
+import { noteWriter, type OpenVolume } from './volume.js';
 
 /** Errors that are raised before anything has changed. */
 const harmless = new Set(['BUSY', 'NOT_FOUND', 'INVALID_ARGUMENT']);
@@ -9,6 +9,7 @@ const harmless = new Set(['BUSY', 'NOT_FOUND', 'INVALID_ARGUMENT']);
 export class Transaction {
   readonly volume: OpenVolume;
   readonly #writable: boolean;
+  readonly #forget: (() => void) | undefined;
   #isClosed = false;
   /** Why the transaction is incomplete, and can only be rolled back. */
   #failure: Error | undefined;
@@ -19,6 +20,7 @@ export class Transaction {
   constructor(volume: OpenVolume, writable: boolean) {
     this.volume = volume;
     this.#writable = writable;
+    this.#forget = writable ? noteWriter(volume.name) : undefined;
   }
 
   /** Differs whenever the entry may have changed. */
@@ -77,6 +79,7 @@ export class Transaction {
   }
 
   close(): void {
+    if (!this.#isClosed) this.#forget?.();
     this.#isClosed = true;
     this.volume.native.close();
   }

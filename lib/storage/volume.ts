@@ -15,6 +15,16 @@ export interface OpenVolume {
   readonly native: Volume;
 }
 
+/** The identities of the devices that this program's `Device` handles have open for writing. */
+const writers = new Set<string>();
+
+/** Returns what undoes it. */
+export function noteWriter(name: string): () => void {
+  const identity = identityOf(name);
+  writers.add(identity);
+  return () => void writers.delete(identity);
+}
+
 export async function openVolume(
   name: string,
   writable: boolean,
@@ -28,7 +38,12 @@ export async function openVolume(
     return { name, native };
   } catch (error) {
     native?.close();
-    throw fromAddon(error);
+    const failure = fromAddon(error);
+    if (failure.code !== 'BUSY' || !writers.has(identityOf(name))) throw failure;
+    throw new VolcanoError(
+      'BUSY',
+      `${name} is in use by another writer, a Device of this program; close() that first, or open it with readOnly`,
+    );
   }
 }
 

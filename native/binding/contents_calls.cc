@@ -20,6 +20,7 @@ Value summarize(const Entry& entry) {
                        {"recordSize", uint64_t{facts.recordSize}},
                        {"clusterBytes", uint64_t{facts.clusterBytes}},
                        {"nodeBytes", uint64_t{facts.nodeBytes}},
+                       {"root", uint64_t{facts.root}},
                        {"height", uint64_t{facts.height}},
                        {"records", facts.records},
                        {"recordBytes", facts.recordBytes}};
@@ -64,8 +65,12 @@ Napi::Value entriesNamed(Volume& volume, const Info& info) {
 
 Napi::Value extents(Volume& volume, const Info& info) {
   Value::List list;
+  uint64_t first = 0;
   for (const StoredExtent& extent : volume.entry(idOf(info)).clusters.extents()) {
-    if (!extent.isHole()) list.emplace_back(describeExtent(extent));
+    Value::Fields fields = describeExtent(extent);
+    fields.emplace_back("first", first);
+    first += extent.clusters;
+    if (!extent.isHole()) list.emplace_back(std::move(fields));
   }
   return toJavaScript(info.Env(), list);
 }
@@ -100,6 +105,11 @@ Napi::Value add(Volume& volume, const Info& info) {
   const uint64_t id = facts.id;
   volume.add(std::move(entry));
   return toJavaScript(info.Env(), id);
+}
+
+Napi::Value setAttributes(Volume& volume, const Info& info) {
+  volume.entry(idOf(info)).attributes = info[1].ToString().Utf8Value();
+  return info.Env().Undefined();
 }
 
 Napi::Value remove(Volume& volume, const Info& info) {

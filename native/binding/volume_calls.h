@@ -20,6 +20,7 @@ Napi::Value entriesNamed(Volume& volume, const Info& info);
 Napi::Value extents(Volume& volume, const Info& info);
 Napi::Value freeSpace(Volume& volume, const Info& info);
 Napi::Value add(Volume& volume, const Info& info);
+Napi::Value setAttributes(Volume& volume, const Info& info);
 Napi::Value remove(Volume& volume, const Info& info);
 Napi::Value rollBack(Volume& volume, const Info& info);
 

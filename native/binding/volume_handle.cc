@@ -3,6 +3,8 @@
 #include "binding/convert.h"
 #include "binding/thread_work.h"
 #include "binding/volume_calls.h"
+#include "job/decode_rows.h"
+#include "storage/volume/changes.h"
 #include "storage/volume/check.h"
 #include "storage/volume/format_device.h"
 
@@ -23,6 +25,7 @@ Napi::Function VolumeHandle::define(Napi::Env env) {
                       InstanceMethod<&Self::open>("open"),
                       InstanceMethod<&Self::commit>("commit"),
                       InstanceMethod<&Self::check>("check"),
+                      InstanceMethod<&Self::applyChanges>("applyChanges"),
                       InstanceMethod<&Self::close>("close"),
                       InstanceMethod<&Self::call<calls::describe>>("describe"),
                       InstanceMethod<&Self::call<calls::describeEntry>>("describeEntry"),
@@ -30,6 +33,7 @@ Napi::Function VolumeHandle::define(Napi::Env env) {
                       InstanceMethod<&Self::call<calls::extents>>("extents"),
                       InstanceMethod<&Self::call<calls::freeSpace>>("freeSpace"),
                       InstanceMethod<&Self::call<calls::add>>("add"),
+                      InstanceMethod<&Self::call<calls::setAttributes>>("setAttributes"),
                       InstanceMethod<&Self::call<calls::remove>>("remove"),
                       InstanceMethod<&Self::call<calls::rollBack>>("rollBack"),
                       InstanceMethod<&Self::call<calls::insertRecord>>("insertRecord"),
@@ -109,6 +113,28 @@ Napi::Value VolumeHandle::check(const Napi::CallbackInfo& info) {
         {"clusters", report.clusters},
         {"problems", report.problems},
         {"messages", volcano::Value::List(report.messages.begin(), report.messages.end())}};
+  });
+}
+
+Napi::Value VolumeHandle::applyChanges(const Napi::CallbackInfo& info) {
+  return inBackground(info, true, [](State& state, const volcano::Value& given) {
+    const size_t kind = given.choice("kind", {"insert", "append", "update", "delete", "hide",
+                                              "load", "addEntries", "removeEntries"});
+    Changes changes{static_cast<Changes::Kind>(kind),
+                    given.integer("list"),
+                    given.integer("target"),
+                    std::nullopt,
+                    {}};
+    if (given.has("rids")) changes.rids = given.integer("rids");
+    if (given.has("types")) {
+      const RowLayout change = decodeLayout(given, "listTypes");
+      const RowLayout row = decodeLayout(given, "types");
+      changes.updating =
+          Changes::Updating{change, row, decodeJoiner(given, "columns", change, row)};
+    }
+    return volcano::Value(volcano::applyChanges(*state.volume, changes,
+                                                given.integer("firstCluster", 0, UINT32_MAX),
+                                                given.integer("endCluster", 0, UINT32_MAX)));
   });
 }
 

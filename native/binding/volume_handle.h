@@ -32,6 +32,7 @@ class VolumeHandle : public Napi::ObjectWrap<VolumeHandle> {
   Napi::Value open(const Napi::CallbackInfo& info);
   Napi::Value commit(const Napi::CallbackInfo& info);
   Napi::Value check(const Napi::CallbackInfo& info);
+  Napi::Value applyChanges(const Napi::CallbackInfo& info);
   void close(const Napi::CallbackInfo& info);
   template <Napi::Value (*kCall)(Volume&, const Napi::CallbackInfo&)>
   Napi::Value call(const Napi::CallbackInfo& info);

@@ -42,10 +42,8 @@ Batch Store::next() {
 
 void Store::findPlace() {
   const std::optional<Tally> tally = input_->tally();
-  if (!tally && context_.members > 1) {
-    throw Error(ErrorCode::kInvalidPlan, "several processes cannot store an input of unknown size");
-  }
-  shares_[context_.member].weight = tally ? tally->bytes + tally->records : plan_.expectedWeight;
+  shares_[context_.member].weight =
+      tally ? tally->bytes + tally->records : plan_.expectedWeight / context_.members;
   measured_.arriveAndWait(context_.members);
   for (uint32_t member = 0; member < context_.members; ++member) {
     if (member == context_.member) position_ = total_;
@@ -78,7 +76,11 @@ void Store::beginCluster(uint64_t length) {
     // In steps, so that no member is left without space that another has taken and will not use.
     constexpr uint64_t kLargestStep = 64 << 20;
     const uint64_t rest = std::min(end_, partEnd_) - std::min(position_, end_);
-    const uint64_t wanted = total_ == 0 ? kLargestStep : std::min(rest + least, kLargestStep);
+    // Where the size is unknown, or was underestimated, the steps grow with what has been written.
+    const uint64_t guess = context_.members == 1 ? kLargestStep : (position_ - end_) / 8;
+    const uint64_t wanted =
+        std::min(position_ < end_ ? rest + least : std::max({guess, least, plan_.clusterBytes}),
+                 kLargestStep);
     try {
       space_ = plan_.parts[part_].take(
           least, wanted > plan_.clusterBytes ? roundDown(wanted, plan_.clusterBytes) : wanted);

@@ -4,6 +4,7 @@ import type { FixedKey } from '../../plan/keys.js';
 import type { Sort } from '../../plan/logical.js';
 import type { NodeOf, QueryNode, SourceNode } from '../../plan/query.js';
 import { bindExpression } from '../bind-expression.js';
+import { bindFetch } from '../fetch.js';
 import type { Column, Ordering, Scan } from '../relation.js';
 import type { Table } from '../table.js';
 import { Binding, type Bound, checkNames, Extension, type Output, outputOf } from './bound.js';
@@ -21,7 +22,10 @@ export interface Surroundings {
   decide(node: NodeOf<'choose'>): Promise<number>;
 }
 
-type UnaryNode = Exclude<Extract<QueryNode, { input: unknown }>, { other: unknown } | Sort>;
+type UnaryNode = Exclude<
+  Extract<QueryNode, { input: unknown }>,
+  { other: unknown } | Sort | NodeOf<'fetch'>
+>;
 
 /** A plan that uses its parts many times over grows fast. */
 const mostNodes = 1000;
@@ -53,6 +57,10 @@ export class Binder {
     if (node.op === 'sort') return this.#bindSortOfRecords(node);
     if (!('input' in node)) return this.#bindTable(await this.#surroundings.open(node));
     const input = await this.bind(node.input);
+    if (node.op === 'fetch') {
+      const table = await this.bind({ op: 'storedTable', paths: node.paths, rid: node.rid });
+      return bindFetch(this.binding, node, input, table);
+    }
     if (!('other' in node)) return this.#bindUnary(node, input);
     const other = await this.bind(node.other);
     if (node.op === 'join') return bindJoin(this.binding, node, input, other);

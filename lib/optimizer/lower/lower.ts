@@ -7,6 +7,7 @@ import { lowerAggregate, lowerFirst } from './aggregate.js';
 import { lowerCall, lowerSortWith, lowerThrough } from './call.js';
 import { lowerAssignBits, lowerKeepMarked, lowerRepartition } from './divide.js';
 import { gather, lowerExchange, spread } from './exchange.js';
+import { lowerFetch } from './fetch.js';
 import type { Lowering, Need } from './lowering.js';
 import { lowerMatch } from './match.js';
 import { lowerLimit, lowerSort, lowerSorted } from './sort.js';
@@ -134,6 +135,7 @@ type Lowerer<Op extends Relation['op']> = (
 
 const lowerers: { [Op in Relation['op']]: Lowerer<Op> } = {
   scan: lowerScan,
+  fetch: lowerFetch,
   filter: lowerFilter,
   compute: lowerCompute,
   expand: lowerExpand,

@@ -2,6 +2,7 @@
 import type { Combiner } from '../../plan/operators/algebra.js';
 import type { Exchange, Operator, RunRanges, SortRuns } from '../../plan/physical.js';
 import { rowBytesOf } from '../estimate.js';
+import { inIndexOrder } from '../fetch.js';
 import type { Column, Ordering, RelationOf } from '../relation.js';
 import { planRuns } from '../sort.js';
 import { exchangeOf } from '../source.js';
@@ -104,6 +105,8 @@ export function lowerSort(lowering: Lowering, relation: RelationOf<'sort'>, need
   if (!need.isOrdered && (!isAsWritten || relation.isIncidental)) {
     return lowering.lower(relation.input, need);
   }
+  const ordered = inIndexOrder(relation);
+  if (ordered) return lowering.lower(ordered, need);
   return sorted(lowering, keyedForSort(lowering, relation, need), {
     merges: isAsWritten ? 'own' : 'one',
   });
