@@ -19,6 +19,23 @@ export interface PlannedJob {
   readonly job: Job;
   /** The bytes that it will read and write, spill aside, if known. */
   readonly workBytes?: number;
+  /** The most of its budget that it will use, if that is not all. */
+  readonly reservedBytes?: number;
+  /** In the order in which they run. */
+  readonly fragments?: readonly FragmentSummary[];
+}
+
+export interface FragmentSummary {
+  readonly number: number;
+  readonly product: string;
+  readonly members: number;
+  /** The numbers of the fragments that it needs. */
+  readonly after: readonly number[];
+  /** It starts with the job. */
+  readonly isEager: boolean;
+  /** By the whole job while it runs: what would avoid all spilling, and what it has. */
+  readonly neededBytes: number;
+  readonly reservedBytes: number;
 }
 
 export type Sink =

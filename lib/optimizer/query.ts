@@ -6,17 +6,19 @@ import type { FileFormat, Job, SpillPlace } from '../plan/physical.js';
 import type { TableFormat } from '../plan/table-options.js';
 import { isText } from '../plan/types.js';
 import type { Bound, Output } from './bind/bound.js';
-import { rowBytesOf } from './estimate.js';
 import { inIndexOrder } from './fetch.js';
+import { rowBytesOf, rowsOf } from './estimate.js';
 import type { PlannedJob, Sink } from './job.js';
 import { gather } from './lower/exchange.js';
+import { Schedule } from './lower/fragments.js';
 import { lowerRelation } from './lower/lower.js';
 import { Lowering, type Need } from './lower/lowering.js';
 import { Memory } from './lower/memory.js';
 import { keyedForSort, sorted } from './lower/sort.js';
-import { project, type Stream, stack, typesOf, withIds } from './lower/stream.js';
+import { filling, project, type Stream, stack, typesOf, withIds } from './lower/stream.js';
+import { costs, processesFor } from './processes.js';
 import { type Column, type Relation, type RelationOf, relationsOf } from './relation.js';
-import { chooseProcesses, chooseTuning, type Resources } from './resources.js';
+import { chooseTuning, type Resources } from './resources.js';
 import { orderedWriters, writtenText } from './text-output.js';
 
 export type OutputFormat = 'rows' | TableFormat | 'lines' | 'fixed';
@@ -136,6 +138,34 @@ function lowerOutput(
   return isShared ? { stream, unordered: true } : { stream: gather(lowering, stream, true) };
 }
 
+/** Estimates can be this far too low before a job that has left memory to others spills. */
+const reserveFactor = 4;
+
+function reserve(
+  memory: Memory,
+  schedule: Schedule,
+  { budgetBytes, isContended }: Resources,
+): Pick<PlannedJob, 'reservedBytes' | 'fragments'> {
+  const needed = memory.neededBytes(schedule);
+  const reservedBytes = isContended
+    ? Math.min(budgetBytes, reserveFactor * Math.max(...needed))
+    : budgetBytes;
+  memory.share(schedule, reservedBytes);
+  const reserved = memory.reservedBytes(schedule);
+  const fragments = schedule.fragments.map(
+    ({ number, product, members = 1, isEager, prerequisites }, step) => ({
+      number,
+      product,
+      members,
+      isEager,
+      after: prerequisites.map((other) => other.number),
+      neededBytes: needed[step] as number,
+      reservedBytes: reserved[step] as number,
+    }),
+  );
+  return { reservedBytes, fragments };
+}
+
 export function planRows(
   { relation, outputs }: Bound,
   target: QueryTarget,
@@ -150,20 +180,39 @@ export function planRows(
   const leavesCaller =
     callsFunctions || all.some((own) => own.op === 'exchange' && own.firstProcess);
 
-  // Rows take several times as long as a sort of their bytes, and functions longer still.
+  const rows = all.reduce((sum, own) => sum + (own.op === 'compute' ? 0 : rowsOf(own)), 0);
+  const calls = all.reduce((sum, own) => sum + ('callee' in own ? rowsOf(own.input) : 0), 0);
+  const seconds =
+    inputBytes * costs.secondsPerByteRead +
+    rows * costs.secondsPerRow +
+    calls * costs.secondsPerCall;
   const width = isAsWritten
     ? Math.max(1, ...all.map((own) => (own.op === 'exchange' && own.producers) || 1))
-    : chooseProcesses(resources, inputBytes * (callsFunctions ? 16 : 3));
+    : processesFor({ seconds }, resources);
   const tuning = chooseTuning(resources, width);
   const memory = new Memory(budgetBytes);
   const lowering = new Lowering(
-    { settings, tuning, memory, width, isAsWritten, leavesCaller },
+    {
+      settings,
+      tuning,
+      memory,
+      width,
+      isAsWritten,
+      leavesCaller,
+      processesFor: (work) => processesFor(work, resources),
+    },
     lowerRelation,
   );
 
   const encoding = encodingOf(outputs, format);
   const { stream, unordered } = lowerOutput(lowering, relation, encoding, sink);
-  memory.setAside(stream.members * (tuning.writeBehind + 2) * tuning.clusterBytes);
+  memory.setAside(stream.members * (tuning.writeBehind + 2) * tuning.clusterBytes, stream.fragment);
+  const top = filling(stream, 'the output');
+  const { reservedBytes, fragments } = reserve(
+    memory,
+    new Schedule(stream.fragment, isAsWritten),
+    resources,
+  );
   const firstProcess = lowering.place(stream);
   const bytes = Math.round(Math.min(stream.rows * rowBytesOf(stream.columns), 2 ** 50));
   const { processes } = lowering;
@@ -181,7 +230,12 @@ export function planRows(
     functions: lowering.functions.length > 0 ? lowering.functions : undefined,
     sharesStandardInput: tables.some((table) => table.sharesStandardInput),
     spill: { folders: target.spill, direct: settings.directIo === 'on', expectedBytes: 0 },
-    ...writtenText(stream.build(), writing, group, { sink, resources }),
+    ...writtenText(top.build(), writing, group, { sink, resources }),
   };
-  return { job, workBytes: inputBytes < Infinity ? inputBytes + (sink ? bytes : 0) : undefined };
+  return {
+    job,
+    reservedBytes,
+    fragments,
+    workBytes: inputBytes < Infinity ? inputBytes + (sink ? bytes : 0) : undefined,
+  };
 }

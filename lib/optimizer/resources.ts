@@ -13,6 +13,10 @@ export interface Resources {
   readonly processesAreExplicit: boolean;
   readonly spillFolders: readonly { readonly name: string; readonly path: string }[];
   readonly settings: Settings;
+  /** Threads of others that were ready to run when the job's turn came. */
+  readonly load?: number;
+  /** Other jobs want memory too, so this one should reserve no more than it needs. */
+  readonly isContended?: boolean;
 }
 
 /** What a process needs for its I/O and a useful sort. */

@@ -116,6 +116,8 @@ export interface Exchange<Input> {
   readonly producers?: number;
   /** The process of the first producer; the others follow. The default is 0. */
   readonly firstProcess?: number;
+  /** Its producers wait until a consumer opens it, rather than start with the job. */
+  readonly startsOnDemand?: boolean;
   readonly partition: Partition;
   readonly packetRecords: number;
   /** How many packets a producer may be ahead of a consumer; 0 for no limit. For `inOrder`, pages. */
@@ -154,6 +156,8 @@ export type Operator = Annotation & Step;
 export interface Annotation {
   readonly note?: string;
   readonly estimatedRows?: number;
+  /** The number of the fragment whose top it is. */
+  readonly fragment?: number;
 }
 
 type Step =

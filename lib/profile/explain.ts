@@ -1,5 +1,5 @@
 // A job's operators as text: what was planned, and beside it what was measured.
-import type { PlannedJob } from '../optimizer/job.js';
+import type { FragmentSummary, PlannedJob } from '../optimizer/job.js';
 import type { Job } from '../plan/physical.js';
 import { formatBytes, formatDuration, printable } from './format.js';
 import { belowOf, detailOf, type Node } from './plan-steps.js';
@@ -14,7 +14,7 @@ function shareOf(node: Node, members: number): number | undefined {
   if (node.op === 'sortRuns') return node.memoryBytes;
   if ('spillingBytes' in node) return node.spillingBytes * members;
   if ('tableBytes' in node) return node.tableBytes * members;
-  return 'memoryBytes' in node ? node.memoryBytes * members : undefined;
+  return 'memoryBytes' in node && node.memoryBytes ? node.memoryBytes * members : undefined;
 }
 
 function figuresOf(node: Node, members: number, measured: OperatorProfile | undefined): string {
@@ -34,11 +34,19 @@ function groupOf({ firstProcess: first = 0 }: Pick<Job, 'firstProcess'>, members
   return members === 1 ? `process ${first}` : `processes ${first}-${first + members - 1}`;
 }
 
-export function explainPlan({ job }: PlannedJob, profile?: Profile): string {
+function describeFragment(fragment: FragmentSummary): string {
+  const { number, product, members, after, isEager, neededBytes, reservedBytes } = fragment;
+  const start = after.length > 0 ? `, after ${after.join(' and ')}` : '';
+  return (
+    `fragment ${number}: ${printable(product)}; ${members} ${members === 1 ? 'process' : 'processes'}` +
+    `${isEager ? ', beside the others' : ''}${start}; needs ${formatBytes(neededBytes)} of ${formatBytes(reservedBytes)}`
+  );
+}
+
+export function explainPlan({ job, fragments = [] }: PlannedJob, profile?: Profile): string {
   const lines: string[] = [];
   // The same order as that in which a profile numbers them.
   let id = 0;
-  let fragments = 0;
   const visit = (
     node: Node,
     members: number,
@@ -48,7 +56,8 @@ export function explainPlan({ job }: PlannedJob, profile?: Profile): string {
   ): void => {
     const detail = detailOf(node, job);
     const title = `${node.op}${detail && ` ${printable(detail)}`}`;
-    const place = group ? `  [fragment ${++fragments}: ${group}]` : '';
+    const marks = ['fragment' in node && `fragment ${node.fragment}`, group].filter((mark) => mark);
+    const place = marks.length > 0 ? `  [${marks.join('; ')}]` : '';
     lines.push(`${lead}${title}${figuresOf(node, members, profile?.operators[++id])}${place}`);
     const producers = node.op === 'exchange' ? node.producers : undefined;
     const below = belowOf(node);
@@ -59,9 +68,11 @@ export function explainPlan({ job }: PlannedJob, profile?: Profile): string {
     }
   };
   visit(job.root, job.members, '', '', groupOf(job, job.members));
+  if (fragments.length > 1) lines.push('', ...fragments.map(describeFragment));
   if (profile) {
     const { seconds, peakBytes, budgetBytes, spilledBytes } = profile;
     lines.push(
+      '',
       `${formatDuration(seconds)}; ${formatBytes(peakBytes)} of ${formatBytes(budgetBytes)} held, ${formatBytes(spilledBytes)} spilled`,
     );
   }

@@ -33,6 +33,8 @@ export interface ExplainOptions extends QueryOptions {
 
 export interface JobSummary extends Counters {
   readonly seconds: number;
+  /** Before those, for its turn. */
+  readonly waitedSeconds: number;
   readonly processes: number;
   /** The most of the budget that was in use at once. */
   readonly peakBytes: number;
@@ -69,8 +71,14 @@ function guardStreams(root: QueryNode): void {
   }
 }
 
-function summaryOf({ seconds, processes, peakBytes, progress }: Outcome): JobSummary {
-  return { seconds, processes, peakBytes, ...progress };
+function summaryOf({
+  seconds,
+  waitedSeconds,
+  processes,
+  peakBytes,
+  progress,
+}: Outcome): JobSummary {
+  return { seconds, waitedSeconds, processes, peakBytes, ...progress };
 }
 
 /**

@@ -8,6 +8,7 @@ import { numberOperators } from '../profile/plan-steps.js';
 import type { JobRecord } from '../profile/profile.js';
 import type { Profile, Trace } from '../profile/types.js';
 import { functionError } from './functions/error.js';
+import { currentLoad } from './machine.js';
 import { PoolCache } from './pool-cache.js';
 import { awake, deferred } from './promises.js';
 import { Scheduler } from './scheduler.js';
@@ -17,6 +18,8 @@ import { closedError, WorkerPool } from './worker-pool.js';
 export interface Progress extends Counters {
   /** From 0 to 1; undefined while the input's size is unknown. */
   readonly fraction?: number;
+  /** Present while the job waits for its turn: the earlier jobs that have not ended. */
+  readonly jobsAhead?: number;
 }
 
 export interface RunOptions {
@@ -32,6 +35,8 @@ export interface RunOptions {
 
 export interface Outcome extends JobResults {
   readonly seconds: number;
+  /** Before those, for its turn. */
+  readonly waitedSeconds: number;
   readonly processes: number;
   readonly progress: Counters;
   readonly peakBytes: number;
@@ -44,7 +49,7 @@ export interface Series {
 }
 
 /** What has become known about a job so far. */
-type Notes = { -readonly [Name in keyof JobRecord]?: JobRecord[Name] };
+type Notes = { -readonly [Name in keyof JobRecord]?: JobRecord[Name] } & { waitedSeconds?: number };
 
 /** A job whose turn has come. */
 interface Turn {
@@ -61,6 +66,29 @@ export function abortedError(cause: unknown): VolcanoError {
 
 function secondsSince(start: bigint): number {
   return Number(process.hrtime.bigint() - start) / 1e9;
+}
+
+function progressFailed(cause: unknown): VolcanoError {
+  return new VolcanoError('ABORTED', `onProgress threw: ${cause}`, { cause });
+}
+
+function tellOfWait(
+  onProgress: (progress: Progress) => void,
+  jobsAhead: number,
+  stop: (reason: Error) => void,
+): void {
+  const nothing = {
+    readBytes: 0,
+    writtenBytes: 0,
+    spilledBytes: 0,
+    spilledRuns: 0,
+    intermediateMerges: 0,
+  };
+  try {
+    onProgress({ ...nothing, jobsAhead });
+  } catch (cause) {
+    stop(progressFailed(cause));
+  }
 }
 
 function withFraction(counters: Counters, workBytes: number | undefined): Progress {
@@ -83,7 +111,7 @@ async function runOn(
     try {
       if (counters) onProgress?.(counters);
     } catch (cause) {
-      pool.fail(new VolcanoError('ABORTED', `onProgress threw: ${cause}`, { cause }));
+      pool.fail(progressFailed(cause));
     }
   };
   const timer = onProgress && setInterval(poll, 100).unref();
@@ -107,7 +135,7 @@ async function runPlanned(
   task: Task,
   { pool, resources, planned, notes }: Turn,
   { onProgress, onProfile, onTrace }: RunOptions,
-): Promise<Omit<Outcome, 'seconds'>> {
+): Promise<Omit<Outcome, 'seconds' | 'waitedSeconds'>> {
   let { job } = planned;
   if (onProfile || onTrace) {
     const { root, steps } = numberOperators(job);
@@ -150,7 +178,7 @@ export class Executor {
 
   async run(task: Task, options: RunOptions = {}): Promise<Outcome> {
     const notes: Notes = {};
-    const result = await this.#inTurn(task, options.signal, notes, (turn) =>
+    const result = await this.#inTurn(task, options, notes, (turn) =>
       runPlanned(task, turn, options),
     ).catch(fromAddon);
     const error = result instanceof VolcanoError ? result : undefined;
@@ -158,14 +186,16 @@ export class Executor {
     const record = { resources: this.#resources, seconds: 0, ...notes, error, isTraced };
     await report(record, options);
     if (result instanceof VolcanoError) throw result;
-    return { ...result, seconds: record.seconds };
+    return { ...result, seconds: record.seconds, waitedSeconds: notes.waitedSeconds ?? 0 };
   }
 
   /** Plans the job as if to run it. */
   plan(task: Task, signal?: AbortSignal): Promise<PlannedJob> {
-    return this.#inTurn(task, signal, {}, async ({ planned }) => planned, false).catch((error) => {
-      throw fromAddon(error);
-    });
+    return this.#inTurn(task, { signal }, {}, async ({ planned }) => planned, false).catch(
+      (error) => {
+        throw fromAddon(error);
+      },
+    );
   }
 
   /** No other job touches what `claimant` demands until the work has ended. */
@@ -213,14 +243,14 @@ export class Executor {
   /** Waits for the task's turn, plans it, does the work, and releases all that it had. */
   async #inTurn<Result>(
     task: Task,
-    signal: AbortSignal | undefined,
+    { signal, onProgress }: RunOptions,
     notes: Notes,
     work: (turn: Turn) => Promise<Result>,
     willRun = true,
   ): Promise<Result> {
     let pool: WorkerPool | undefined;
     const { promise: granted, resolve: begin } = deferred<Resources>();
-    const leave = this.#scheduler.enter(task.demand?.(this.#resources) ?? {}, (grant) => {
+    const ticket = this.#scheduler.enter(task.demand?.(this.#resources) ?? {}, (grant) => {
       pool = this.#pools.take(grant);
       begin(grant);
     });
@@ -234,13 +264,19 @@ export class Executor {
       signal?.addEventListener('abort', abort);
       if (signal?.aborted) abort();
       if (this.#isClosed) stop(closedError());
-      const grant = await Promise.race([stopped, granted]);
+      const timer =
+        onProgress &&
+        setInterval(() => tellOfWait(onProgress, ticket.jobsAhead(), stop), 100).unref();
+      const grant = await Promise.race([stopped, granted]).finally(() => clearInterval(timer));
+      notes.waitedSeconds = secondsSince(start);
       start = process.hrtime.bigint();
       notes.resources = grant;
       pool ??= new WorkerPool(grant);
       await Promise.race([stopped, trim()]);
-      const resources = pool.canHaveWorkers ? grant : { ...grant, processes: 1 };
+      const processes = pool.canHaveWorkers ? grant.processes : 1;
+      const resources = { ...grant, processes, load: currentLoad() };
       const planned = await Promise.race([stopped, task.plan(resources, { willRun, fail: stop })]);
+      if (planned.reservedBytes) ticket.keep(Math.max(planned.reservedBytes, pool.warmBytes));
       stopped.catch((reason: VolcanoError) => pool?.fail(reason));
       return await work({ pool, resources, planned, notes, stopped });
     } finally {
@@ -249,7 +285,7 @@ export class Executor {
       if (pool) this.#pools.give(pool);
       // It may be another job's from here on.
       pool = undefined;
-      leave();
+      ticket.leave();
       await trim();
       this.#jobs.delete(stop);
       end();

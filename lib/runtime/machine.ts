@@ -60,3 +60,9 @@ export function inspectMachine(root = '/'): Machine {
     memoryBytes: Math.min(freemem(), addresses, ...memoryLimits),
   };
 }
+
+/** The other threads that are ready to run now. The averages would still count a job that has ended. */
+export function currentLoad(root = '/'): number {
+  const running = / (\d+)\/\d+ /.exec(textOf(join(root, 'proc/loadavg')))?.[1];
+  return Math.max(Number(running ?? 1) - 1, 0);
+}

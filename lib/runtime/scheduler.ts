@@ -1,7 +1,8 @@
 // When each of an engine's jobs starts, and with how much of the budget.
 //
 // 1. Jobs start first come, first served, but one that waits for a path or device lets others by.
-// 2. Those that can start together divide what is free. A job alone gets all of it.
+// 2. Those that can start together divide what is free. A job alone gets all of it. One that
+//    has company gives back, once it is planned, what it will not need.
 // 3. Nobody waits for a paced job, for the program may be holding it up until the other has ended.
 //    So a paced job takes at most half of what is free and claims no path, and when only paced jobs
 //    run, the next starts at once, if need be with the least memory and no workers.
@@ -18,6 +19,15 @@ export interface Demand {
 export interface Spare {
   readonly bytes: number;
   readonly jobs: number;
+}
+
+export interface Ticket {
+  /** Those that came earlier and have not ended. */
+  jobsAhead(): number;
+  /** Gives back the rest of its grant. */
+  keep(bytes: number): void;
+  /** Gives up its grant, or its place. */
+  leave(): void;
 }
 
 interface Entry extends Demand {
@@ -47,15 +57,23 @@ export class Scheduler {
     return { bytes: Math.max(bytes, 0), jobs: Math.max(mostJobs - this.#running.size, 0) };
   }
 
-  /** Calls `start` when the job's turn has come. The result gives up its grant, or its place. */
-  enter(demand: Demand, start: (grant: Resources) => void): () => void {
-    const entry = { ...demand, start };
+  /** Calls `start` when the job's turn has come. */
+  enter(demand: Demand, start: (grant: Resources) => void): Ticket {
+    const entry: Entry = { ...demand, start };
     this.#entries.add(entry);
     this.#admitSoon();
-    return () => {
-      this.#entries.delete(entry);
-      this.#running.delete(entry);
-      this.#admitSoon();
+    return {
+      jobsAhead: () => [...this.#entries].indexOf(entry),
+      keep: (budgetBytes) => {
+        if (entry.grant && budgetBytes < entry.grant.budgetBytes)
+          entry.grant = { ...entry.grant, budgetBytes };
+        this.#admitSoon();
+      },
+      leave: () => {
+        this.#entries.delete(entry);
+        this.#running.delete(entry);
+        this.#admitSoon();
+      },
     };
   }
 
@@ -99,8 +117,9 @@ export class Scheduler {
     const parts = Math.max(Math.min(readyJobs, places), isPaced ? 2 : 1);
     const processes = jobs > 0 ? whole.processes : 1;
     const least = minimumBudget(whole.processesAreExplicit ? processes : 1, whole.settings);
-    const share = parts === 1 ? bytes : this.#roundDown(bytes / parts);
-    return { ...whole, processes, budgetBytes: Math.max(share, least) };
+    const share = parts === 1 && this.#running.size === 0 ? bytes : this.#roundDown(bytes / parts);
+    const isContended = this.#entries.size > 1 || isPaced;
+    return { ...whole, processes, budgetBytes: Math.max(share, least), isContended };
   }
 
   /** To a half, a quarter and so on: a segment can be used again only for a grant of its size. */

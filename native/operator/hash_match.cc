@@ -20,9 +20,10 @@ HashMatch::HashMatch(const Context& context, const HashMatchPlan& plan, SpillSpa
       number_(context) {}
 
 void HashMatch::open() {
+  if (plan_.opensLeftFirst) left_.open();
   right_.open();
   build(right_.batches(), 0, plan_.thresholds.packingBytes);
-  left_.open();
+  if (!plan_.opensLeftFirst) left_.open();
   output_ = run();
 }
 

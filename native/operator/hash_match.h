@@ -21,6 +21,8 @@ struct HashMatchPlan {
   Thresholds thresholds;
   OverflowPlan overflow;
   std::optional<Team::Shared> shared;
+  // So that what the left input does when it is opened need not share memory with the table.
+  bool opensLeftFirst;
 };
 
 class HashMatch : public Iterator {

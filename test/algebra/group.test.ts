@@ -149,12 +149,12 @@ describe.each(engines)('$name', ({ engine, spills }) => {
 });
 
 test('the sort aggregates early, and so spills groups rather than rows', async () => {
-  const { plan } = table(60000, { k: 'int32' }, (n) => ({ k: n % 10 }));
+  const { plan } = table(150000, { k: 'int32' }, (n) => ({ k: n % 10 }));
   const { rows, profile } = await observe(
     engines[2].engine,
     plan.groupBy(['k'], { rows: count() }, { algorithm: 'sort' }),
   );
-  expect(rows.map((row) => row.rows)).toEqual(Array(10).fill(6000));
+  expect(rows.map((row) => row.rows)).toEqual(Array(10).fill(15000));
   expect(profile.spilledRuns).toBeGreaterThan(1);
   expect(profile.spilledBytes).toBeLessThanOrEqual(profile.spilledRuns * 8192);
 });

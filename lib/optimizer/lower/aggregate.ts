@@ -8,12 +8,13 @@ import { MiB } from '../resources.js';
 import { callOf } from './call.js';
 import { gather, isTogether, partition, widthFor } from './exchange.js';
 import type { Lowering, Need } from './lowering.js';
-import { overflowOf } from './memory.js';
+import { overflowOf } from './overflow.js';
 import { isSortedBy, sorted } from './sort.js';
 import {
   columnsAmong,
   computing,
   describeOrderings,
+  filling,
   type Keying,
   keyingOf,
   project,
@@ -41,7 +42,7 @@ function combinerOf(
 function early(lowering: Lowering, stream: Stream, combiner: Combiner, groups: number): Stream {
   const { memory, width } = lowering.options;
   const tableBytes = Math.floor(Math.min(mostEarlyBytes, memory.budgetBytes / width / 16));
-  memory.setAside(stream.members * tableBytes);
+  memory.setAside(stream.members * tableBytes, stream.fragment);
   const fits = groups * (rowBytesOf(stream.columns) + bytesBesideGroup) <= tableBytes;
   return stack(stream, (input) => ({ op: 'earlyAggregate', input, ...combiner, tableBytes }), {
     rows: fits ? Math.min(stream.rows, groups * stream.members) : stream.rows,
@@ -62,7 +63,7 @@ function together(
   shorten = (own: Stream): Stream => own,
 ): Stream {
   const keys = (stream.key as Keying).parts.map(({ column }) => column);
-  const width = keys.length === 0 ? 1 : widthFor(lowering, stream);
+  const width = keys.length === 0 ? 1 : widthFor(lowering, [stream]);
   const stays = stream.members === width && isTogether(stream, keys);
   if (stays || lowering.options.isAsWritten) return stream;
   const short = shorten(stream);
@@ -94,9 +95,10 @@ function folded(
     });
   }
 
-  const stream = together(lowering, keyed, (own) => early(lowering, own, combiner, groups));
+  const below = together(lowering, keyed, (own) => early(lowering, own, combiner, groups));
+  const stream = filling(below, `the groups ${note}`);
   const wanted = groups * (rowBytesOf(stream.columns) + bytesBesideGroup);
-  const share = memory.ask(wanted * 1.5);
+  const share = memory.ask(wanted * 1.5, below.fragment, stream.fragment);
   return stack(
     stream,
     (input) => {

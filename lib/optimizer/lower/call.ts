@@ -3,12 +3,14 @@ import type { JoinedColumn } from '../../plan/operators/algebra.js';
 import type { Exchange, Operator } from '../../plan/physical.js';
 import type { DataType } from '../../plan/types.js';
 import { rowBytesOf, rowsOf } from '../estimate.js';
+import { costs } from '../processes.js';
 import { type Calling, type Column, idsOf, type RelationOf } from '../relation.js';
 import { exchange, gather, isTogether, partition, widthFor } from './exchange.js';
 import type { Lowering, Need } from './lowering.js';
-import { overflowOf } from './memory.js';
+import { overflowOf } from './overflow.js';
 import {
   columnsAmong,
+  filling,
   holding,
   keyingOf,
   project,
@@ -53,7 +55,8 @@ export function callOf(
 export function lowerCall(lowering: Lowering, relation: RelationOf<'call'>, need: Need): Stream {
   const { input, argument, answer, callee } = relation;
   const columns = withIds(need.columns, argument);
-  const below = lowering.lower(input, { ...need, columns });
+  const secondsPerRow = (need.secondsPerRow ?? 0) + costs.secondsPerCall;
+  const below = lowering.lower(input, { ...need, columns, secondsPerRow });
   if (callee.role === 'predicate' || callee.role === 'apply') {
     const stream = holding(below, idsOf(argument), columns);
     const call = callOf(lowering, stream, relation);
@@ -86,7 +89,7 @@ export function lowerThrough(
   const columns = withIds([], argument);
   let stream = lowering.lower(input, { ...need, columns, isOrdered: !partitionBy });
   const sent = columnsAmong(stream, columns);
-  const width = widthFor(lowering, stream);
+  const width = widthFor(lowering, [stream]);
   if (!partitionBy) {
     stream = gather(lowering, project(stream, sent), true);
   } else if (
@@ -118,10 +121,19 @@ export function lowerSortWith(
 ): Stream {
   const { settings, tuning, memory, isAsWritten } = lowering.options;
   const columns = withIds(need.columns, relation.argument, [relation.position]);
-  const below = lowering.lower(relation.input, { ...need, columns, isOrdered: false });
-  const stream = project(below, columnsAmong(below, columns));
+  const below = lowering.lower(relation.input, {
+    ...need,
+    columns,
+    isOrdered: false,
+    secondsPerRow: 8 * costs.secondsPerCall,
+  });
+  const stream = filling(project(below, columnsAmong(below, columns)), 'the runs of a sort');
   const position = slotOf(stream.columns, relation.position.id);
-  const share = memory.ask(2 * stream.rows * rowBytesOf(stream.columns));
+  const share = memory.ask(
+    2 * stream.rows * rowBytesOf(stream.columns),
+    below.fragment,
+    stream.fragment,
+  );
   const sorting = { ...callOf(lowering, stream, relation), position };
   const changes = {
     isOrdered: true,

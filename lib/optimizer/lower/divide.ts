@@ -21,7 +21,7 @@ export function lowerRepartition(
 ): Stream {
   const stream = lowering.lower(input, { ...need, columns: withIds(need.columns, by) });
   const keyed = project(stream, columnsAmong(stream, need.columns), keyingOf(by));
-  return partition(lowering, keyed, widthFor(lowering, stream));
+  return partition(lowering, keyed, widthFor(lowering, [stream]));
 }
 
 export function lowerAssignBits(

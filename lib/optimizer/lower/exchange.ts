@@ -9,6 +9,7 @@ import type { Exchange, Operator, Partition } from '../../plan/physical.js';
 import type { ExchangeTuning } from '../../plan/query.js';
 import { slotBytes } from '../../plan/types.js';
 import { rowBytesOf } from '../estimate.js';
+import { costs } from '../processes.js';
 import type { Column, RelationOf } from '../relation.js';
 import type { Lowering, Need } from './lowering.js';
 import {
@@ -45,13 +46,14 @@ export function exchange(
   const placement = isInterchange
     ? {}
     : { producers: stream.members, firstProcess: lowering.place(stream, given.firstProcess) };
+  const startsOnDemand = !lowering.options.isAsWritten && !stream.fragment.isEager;
 
   const isInOrder = partition.kind === 'inOrder';
   const batchBytes = packetRecords * (rowBytesOf(stream.columns) + 16);
   const packetBytes = isInOrder
     ? tuning.clusterBytes
     : Math.min(consumers * batchBytes, 3 * tuning.clusterBytes);
-  memory.setAside(stream.members * (Math.min(slack, 64) + 2) * packetBytes);
+  memory.setAside(stream.members * (Math.min(slack, 64) + 2) * packetBytes, stream.fragment);
 
   const weight = isInOrder ? Math.min((slack * tuning.clusterBytes) / pageBytes, 2 ** 30) : slack;
   const made = stack(
@@ -63,6 +65,7 @@ export function exchange(
       packetRecords,
       slack: weight,
       note,
+      startsOnDemand,
       ...placement,
     }),
     {
@@ -91,14 +94,15 @@ export function gather(lowering: Lowering, stream: Stream, keepsOrder: boolean):
   );
 }
 
-/** Below this many rows, work that is in one process stays there. */
-const leastSpreadRows = 50_000;
+/** An operator that copies, hashes and looks up takes several times as long as a plain one. */
+const secondsPerHashedRow = 4 * costs.secondsPerRow;
 
-/** The size of the group for an operator on these inputs. */
-export function widthFor({ options }: Lowering, ...streams: readonly Stream[]): number {
+/** The size of the group for an operator that takes in these streams and makes `rows` more. */
+export function widthFor({ options }: Lowering, streams: readonly Stream[], rows = 0): number {
   const widest = Math.max(...streams.map(({ members }) => members));
   if (options.isAsWritten) return widest;
-  return streams.some(({ rows }) => rows >= leastSpreadRows) ? options.width : widest;
+  const seconds = streams.reduce((sum, stream) => sum + stream.rows, rows) * secondsPerHashedRow;
+  return Math.max(widest, Math.min(options.width, options.processesFor({ seconds })));
 }
 
 /** Whether rows that agree in these columns are in one process already. */

@@ -1,6 +1,7 @@
 // From relations to physical operators. Each is asked for just the columns that are used above it.
 import { columnsOf } from '../../plan/scalar.js';
 import { rowsOf } from '../estimate.js';
+import { costs } from '../processes.js';
 import type { Column, Relation, RelationOf, Scan } from '../relation.js';
 import { KiB } from '../resources.js';
 import { lowerAggregate, lowerFirst } from './aggregate.js';
@@ -8,6 +9,7 @@ import { lowerCall, lowerSortWith, lowerThrough } from './call.js';
 import { lowerAssignBits, lowerKeepMarked, lowerRepartition } from './divide.js';
 import { gather, lowerExchange, spread } from './exchange.js';
 import { lowerFetch } from './fetch.js';
+import { Fragment } from './fragments.js';
 import type { Lowering, Need } from './lowering.js';
 import { lowerMatch } from './match.js';
 import { lowerLimit, lowerSort, lowerSorted } from './sort.js';
@@ -29,17 +31,26 @@ function lowerScan({ options }: Lowering, relation: Scan, need: Need): Stream {
   const { table } = relation;
   const { tuning, memory, leavesCaller } = options;
   const fields = relation.fields.filter(({ column }) => need.columns.has(column.id));
-  const { members } = need;
+  const rows = rowsOf(relation);
+  const { bytes = Infinity } = table;
+  const seconds =
+    bytes * costs.secondsPerByteRead + rows * (costs.secondsPerRow + (need.secondsPerRow ?? 0));
+  // Functions are worth many processes however little they read.
+  const work = { seconds, bytes: need.secondsPerRow ? undefined : bytes };
+  const members = options.isAsWritten
+    ? need.members
+    : Math.min(need.members, options.processesFor(work));
+  const fragment = new Fragment();
   const wanted = fields.map(({ index, asText }) => ({ index, asText }));
   const operator = table.scan(wanted, { members, startsAtCaller: !leavesCaller, tuning });
-  memory.setAside(members * table.heldBytes(tuning.clusterBytes));
-  const rows = rowsOf(relation);
+  memory.setAside(members * table.heldBytes(tuning.clusterBytes), fragment);
   return {
     build: () => ({ estimatedRows: table.rows && Math.round(rows), ...operator }),
     columns: fields.map(({ column }) => column),
     deferred: [],
     members,
     rows,
+    fragment,
     isOrdered: true,
     hasInterchange: false,
     callsFunctions: false,
@@ -110,6 +121,8 @@ function lowerConcat(lowering: Lowering, relation: RelationOf<'concat'>, need: N
   const parts = own.map((part) =>
     !isEven && need.isOrdered ? gather(lowering, part, true) : spread(lowering, part, widest),
   );
+  const [{ fragment }, ...others] = parts as [Stream, ...Stream[]];
+  for (const other of others) fragment.absorb(other.fragment, 'after');
   const rows = parts.reduce((sum, part) => sum + part.rows, 0);
   return {
     build: () => ({
@@ -121,6 +134,7 @@ function lowerConcat(lowering: Lowering, relation: RelationOf<'concat'>, need: N
     deferred: [],
     members: (parts[0] as Stream).members,
     rows,
+    fragment,
     isOrdered: true,
     hasInterchange: parts.some((part) => part.hasInterchange),
     callsFunctions: parts.some((part) => part.callsFunctions),
@@ -158,7 +172,8 @@ const lowerers: { [Op in Relation['op']]: Lowerer<Op> } = {
 export function lowerRelation(lowering: Lowering, relation: Relation, need: Need): Stream {
   const stream = (lowerers[relation.op] as Lowerer<Relation['op']>)(lowering, relation, need);
   const { memory, tuning } = lowering.options;
+  stream.fragment.members ??= stream.members;
   if (relation.op !== 'compute')
-    memory.setAside(stream.members * Math.min(batchBytes, tuning.clusterBytes));
+    memory.setAside(stream.members * Math.min(batchBytes, tuning.clusterBytes), stream.fragment);
   return stream;
 }

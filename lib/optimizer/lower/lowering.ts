@@ -2,6 +2,7 @@
 import type { JobFunction } from '../../plan/operators/calls.js';
 import type { Tuning } from '../../plan/physical.js';
 import type { Settings } from '../../plan/settings.js';
+import type { Work } from '../processes.js';
 import type { Calling, Relation } from '../relation.js';
 import type { Memory } from './memory.js';
 import type { Stream } from './stream.js';
@@ -14,6 +15,8 @@ export interface Need {
   readonly isOrdered: boolean;
   /** The size of the group that is to scan. In a plan that runs as written, of all the stream. */
   readonly members: number;
+  /** What the functions above will spend on each row. */
+  readonly secondsPerRow?: number;
 }
 
 export interface LoweringOptions {
@@ -22,6 +25,8 @@ export interface LoweringOptions {
   readonly memory: Memory;
   /** The size of a group, where the planner chooses it. */
   readonly width: number;
+  /** That a fragment with this much work should have. */
+  readonly processesFor: (work: Work) => number;
   /** It adds no exchange and swaps no inputs. */
   readonly isAsWritten: boolean;
   /** Fragments may then lie in workers alone, away from the caller's streams. */
@@ -50,8 +55,8 @@ export class Lowering {
   }
 
   /**
-   * Ends the stream's top fragment, and returns its first process. One that calls functions gets
-   * workers of its own, for it runs on their JavaScript threads.
+   * Gives the stream's top operators threads, and returns their first process. Those that call
+   * functions get workers of their own, for they run on the JavaScript threads.
    */
   place(stream: Stream, asked?: number): number {
     const first = asked ?? (stream.callsFunctions ? this.#nextHost : 0);

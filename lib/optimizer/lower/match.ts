@@ -10,11 +10,13 @@ import { clamp } from '../resources.js';
 import { withoutRepeats } from './aggregate.js';
 import { broadcast, detached, gather, partition, spread, widthFor } from './exchange.js';
 import type { Lowering, Need } from './lowering.js';
-import { overflowOf } from './memory.js';
+import { overflowOf } from './overflow.js';
 import { isSortedBy, sorted } from './sort.js';
+import { needsSplit, runningAhead, split } from './spool.js';
 import {
   columnsAmong,
   describe,
+  filling,
   type Keying,
   keyingOf,
   placed,
@@ -116,13 +118,17 @@ function spreadingOf(
 /** Brings the rows that may match together. */
 function distributed(lowering: Lowering, sides: Sides): Sides {
   const { isAsWritten, memory } = lowering.options;
-  const width = widthFor(lowering, sides.left, sides.right);
+  const width = widthFor(
+    lowering,
+    [sides.left, sides.right],
+    sides.match.keys.length > 0 ? rowsOf(sides.match) : sides.left.rows * sides.right.rows,
+  );
   const spreading = spreadingOf(lowering, sides, width);
-  const match = { ...sides.match, spreading };
   const fits = tableBytesOf(sides.right) <= memory.budgetBytes / 2;
 
-  const mayFilter = match.leftAlone !== 'unmatched' && match.keys.length > 0;
-  if (match.bitFilter && !mayFilter) {
+  const { leftAlone, keys, bitFilter } = sides.match;
+  const mayFilter = leftAlone !== 'unmatched' && keys.length > 0;
+  if (bitFilter && !mayFilter) {
     throw invalidArgument(
       'a bit filter drops unmatched left rows, so it needs keys, and a join that drops them too',
     );
@@ -130,14 +136,16 @@ function distributed(lowering: Lowering, sides: Sides): Sides {
   const paysOff =
     !isAsWritten &&
     spreading === 'partition' &&
-    rowsOf(match) < sides.left.rows / 2 &&
+    rowsOf(sides.match) < sides.left.rows / 2 &&
     (width > 1 || !fits);
   const bits =
-    mayFilter && (match.bitFilter ?? paysOff)
+    mayFilter && (bitFilter ?? paysOff)
       ? withBitFilter(lowering, sides.left, sides.right.rows)
       : undefined;
 
+  const match = { ...sides.match, spreading, bitFilter: bits !== undefined };
   let [left, right] = [bits?.left ?? sides.left, sides.right];
+  if (!isAsWritten && match.algorithm !== 'merge') right = runningAhead(lowering, right, width);
   if (isAsWritten) return { match, left, right: bits?.set(right) ?? right };
   if (spreading === 'shared') {
     [left, right] = [spread(lowering, left, width), spread(lowering, right, width)];
@@ -216,16 +224,24 @@ function hashMatch(
   rows: number,
 ): Stream {
   const { settings, tuning, memory } = lowering.options;
-  const { match, left, right } = sides;
-  const { members } = left;
+  const { match, right } = sides;
+  const { members } = sides.left;
   const wanted = tableBytesOf(right);
-  const share = memory.ask(wanted * 1.25);
+  const opensLeftFirst = !match.bitFilter && needsSplit(lowering, sides.left, wanted * 1.25);
+  const left = opensLeftFirst ? split(lowering, sides.left) : sides.left;
+  const keys = match.keys.map((pair) => pair.right.name).join(', ');
+  const built = filling(
+    right,
+    keys ? `the hash table on ${keys}` : 'the inner rows of nested loops',
+  );
+  left.fragment.prerequisites.splice(opensLeftFirst ? 1 : 0, 0, right.fragment);
+  const share = memory.ask(wanted * 1.25, right.fragment, left.fragment);
   const { predicate } = match;
   const tested = [...left.columns, ...right.columns].filter(
     ({ id }) => predicate && columnsOf(predicate).has(id),
   );
   const sharesTable = match.spreading === 'shared' && members > 1;
-  const stream = matched(sides, columns, rows, (common) => {
+  const stream = matched({ match, left, right: built }, columns, rows, (common) => {
     const bytes = share() / members;
     const { fanOut, clusterBytes, inFlightBytes } = overflowOf(
       bytes,
@@ -250,6 +266,7 @@ function hashMatch(
       fanOut: match.keys.length > 0 ? fanOut : 1,
       clusterBytes,
       sharesTable,
+      opensLeftFirst,
       note: common.note + (sharesTable ? ', in a shared table' : ''),
     };
   });
@@ -283,7 +300,8 @@ function mergeMatch(
     left: prepare(spreadOut.left),
     right: prepare(spreadOut.right),
   };
-  const share = memory.ask(0);
+  sides.left.fragment.absorb(sides.right.fragment, 'before');
+  const share = memory.ask(0, sides.left.fragment);
   const stream = matched(sides, columns, rows, (common) => {
     const bytes = share() / sides.left.members;
     const { clusterBytes } = overflowOf(bytes, 0, settings, tuning);

@@ -1,73 +1,101 @@
-// Shares a job's budget among its operators.
-import { addon } from '../../addon/load.js';
-import type { Tuning } from '../../plan/physical.js';
-import type { Settings } from '../../plan/settings.js';
-import { clamp, KiB, wholePages } from '../resources.js';
+// Buffer reservations: shares a job's budget among its operators. Those whose fragments never run at
+// the same time can each have all of it.
+import { clamp, KiB } from '../resources.js';
+import type { Fragment, Schedule } from './fragments.js';
 
-/** Gives the bytes that an operator may use in all its processes, once every one has asked. */
+/** Gives the bytes that an operator may use in all its processes, once the memory has been shared. */
 export type Share = () => number;
+
+interface Reservation {
+  readonly wanted: number;
+  /** The fragment that fills it, and the one that empties it. */
+  readonly first: Fragment;
+  readonly last: Fragment;
+  bytes: number;
+}
 
 export class Memory {
   readonly budgetBytes: number;
-  readonly #wanted: number[] = [];
-  #setAside = 0;
+  readonly #reservations: Reservation[] = [];
+  readonly #setAside: { bytes: number; fragment?: Fragment }[] = [];
 
   constructor(budgetBytes: number) {
     this.budgetBytes = budgetBytes;
   }
 
-  /** For clusters and packets that are on their way, whose size is fixed. */
-  setAside(bytes: number): void {
-    this.#setAside += bytes;
+  /** For clusters and packets on their way, whose size is fixed. By default it is for the whole job. */
+  setAside(bytes: number, fragment?: Fragment): void {
+    this.#setAside.push({ bytes, fragment });
   }
 
   /** For an operator that spills if it gets less than it needs. */
-  ask(bytes: number): Share {
-    const index = this.#wanted.push(Math.max(bytes, KiB)) - 1;
-    return () => this.#shares()[index] as number;
+  ask(bytes: number, first: Fragment, last = first): Share {
+    const reservation = { wanted: Math.max(bytes, KiB), first, last, bytes: 0 };
+    this.#reservations.push(reservation);
+    return () => Math.floor(reservation.bytes);
   }
 
-  // Those that want less than an equal share get what they want, and the others divide the rest.
-  // What is left over goes to all alike, for a small estimate may be as far off as a large one.
-  #shares(): number[] {
-    let left = Math.max(this.budgetBytes - this.#setAside, this.budgetBytes / 4);
-    const shares = this.#wanted.map(() => 0);
-    const least = left / shares.length / 8;
-    const ascending = [...this.#wanted.entries()].sort(([, a], [, b]) => a - b);
-    for (const [rank, [index, wanted]] of ascending.entries()) {
-      const share = Math.min(Math.max(wanted, least), left / (shares.length - rank));
-      shares[index] = share;
-      left -= share;
+  /** What the temporaries that this fragment reads or probes have asked for. */
+  wantedBy(fragment: Fragment): number[] {
+    return this.#reservations
+      .filter(({ last }) => last.whole === fragment)
+      .map(({ wanted }) => wanted);
+  }
+
+  #fixedBytes(schedule: Schedule): number[] {
+    const steps = schedule.fragments.map(() => 0);
+    for (const { bytes, fragment } of this.#setAside) {
+      for (const step of fragment ? schedule.stepsOf(fragment, fragment) : steps.keys()) {
+        steps[step] = (steps[step] as number) + bytes;
+      }
     }
-    return shares.map((share) => Math.floor(share + left / shares.length));
+    return steps;
   }
-}
 
-export interface Overflow {
-  readonly fanOut: number;
-  readonly clusterBytes: number;
-  /** What the spool's readers and writers hold, beside a cluster for each partition. */
-  readonly inFlightBytes: number;
-}
+  /** At each step of the schedule, the bytes that the job would need in order not to spill. */
+  neededBytes(schedule: Schedule): number[] {
+    return this.#total(schedule, ({ wanted }) => wanted);
+  }
 
-/** For a hash operator in one process, which has `bytes` and is expected to need `wantedBytes`. */
-export function overflowOf(
-  bytes: number,
-  wantedBytes: number,
-  settings: Settings,
-  tuning: Tuning,
-): Overflow {
-  // Enough partitions that each will fit although the estimate is off, but none too small for a disk.
-  const affordable = Math.floor(bytes / 4 / (16 * KiB));
-  const fanOut =
-    settings.fanOut === 'auto'
-      ? clamp(Math.min(Math.max(Math.ceil((2 * wantedBytes) / bytes), 16), affordable), 4, 128)
-      : settings.fanOut;
-  const inFlight = tuning.writeBehind + 4;
-  const fitting = wholePages(bytes / 4 / (fanOut + inFlight));
-  const clusterBytes =
-    settings.spillClusterSize === 'auto'
-      ? clamp(fitting, addon().constants.pageBytes, Math.min(tuning.clusterBytes, 256 * KiB))
-      : settings.spillClusterSize;
-  return { fanOut, clusterBytes, inFlightBytes: inFlight * clusterBytes };
+  /** The same for what has been shared out. */
+  reservedBytes(schedule: Schedule): number[] {
+    return this.#total(schedule, ({ bytes }) => bytes);
+  }
+
+  #total(schedule: Schedule, bytesOf: (reservation: Reservation) => number): number[] {
+    const steps = this.#fixedBytes(schedule);
+    for (const own of this.#reservations) {
+      for (const step of schedule.stepsOf(own.first, own.last))
+        steps[step] = (steps[step] as number) + bytesOf(own);
+    }
+    return steps;
+  }
+
+  // At each step, those that want less than an equal share get what they want, and the others
+  // divide the rest. What is left over goes to all alike, for a small estimate may be as far off as
+  // a large one.
+  share(schedule: Schedule, limitBytes: number): void {
+    const left = this.#fixedBytes(schedule).map((bytes) =>
+      Math.max(limitBytes - bytes, limitBytes / 4),
+    );
+    const ascending = this.#reservations
+      .map((own) => ({ own, steps: schedule.stepsOf(own.first, own.last) }))
+      .sort((a, b) => a.own.wanted - b.own.wanted);
+    for (const isFirstRound of [true, false]) {
+      const waiting = left.map(
+        (_, step) => ascending.filter(({ steps }) => steps.includes(step)).length,
+      );
+      for (const { own, steps } of ascending) {
+        const equal = Math.min(
+          ...steps.map((step) => (left[step] as number) / (waiting[step] as number)),
+        );
+        const bytes = isFirstRound ? clamp(own.wanted, equal / 8, equal) : equal;
+        own.bytes += bytes;
+        for (const step of steps) {
+          left[step] = (left[step] as number) - bytes;
+          waiting[step] = (waiting[step] as number) - 1;
+        }
+      }
+    }
+  }
 }

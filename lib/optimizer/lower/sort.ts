@@ -11,6 +11,7 @@ import type { Lowering, Need } from './lowering.js';
 import {
   columnsAmong,
   describeOrderings,
+  filling,
   type Keying,
   project,
   type Stream,
@@ -37,11 +38,12 @@ export function sorted(lowering: Lowering, stream: Stream, { merges, combiner }:
   const { members, rows } = stream;
   const { parts, dropsNulls } = stream.key as Keying;
   const bytes = rows * rowBytesOf(stream.columns);
-  const share = memory.ask(bytes + rows * bytesBesideRow);
+  const note = `by ${describeOrderings(parts)}`;
+  const merging = filling(stream, `the runs of a sort ${note}`);
+  const share = memory.ask(bytes + rows * bytesBesideRow, stream.fragment, merging.fragment);
   const isShared = members > 1 && merges !== 'own';
   const isCut = isShared && merges === 'one';
   const firstProcess = isCut ? lowering.place(stream) : undefined;
-  const note = `by ${describeOrderings(parts)}`;
 
   const make = (input: Operator): Operator => {
     const records = { input, key: attached, bytes, keyBytes: 8, heldBelow: () => 0 };
@@ -54,11 +56,13 @@ export function sorted(lowering: Lowering, stream: Stream, { merges, combiner }:
     const shared = exchangeOf(runs, { kind: 'broadcast' }, isCut ? members : undefined, settings);
     const ranges: RunRanges = {
       op: 'runRanges',
-      input: isShared ? ({ ...shared, firstProcess } as Exchange<SortRuns>) : runs,
+      input: isShared
+        ? ({ ...shared, firstProcess, startsOnDemand: true } as Exchange<SortRuns>)
+        : runs,
     };
     return { op: 'merge', key: attached, input: ranges, note };
   };
-  return stack(stream, make, {
+  return stack(merging, make, {
     members: isCut ? 1 : members,
     isOrdered: isCut || members === 1,
     sortedBy: { keys: parts, nullsLieAnywhere: dropsNulls },
@@ -93,7 +97,7 @@ export function keyedForSort(
   if (!limit || limit >= stream.rows) return stream;
   const { memory, tuning } = lowering.options;
   if (limit * markBytes > 16 * tuning.clusterBytes) return stream;
-  memory.setAside(stream.members * limit * markBytes);
+  memory.setAside(stream.members * limit * markBytes, stream.fragment);
   const passing = stream.members * limit * (1 + Math.log(stream.rows / limit));
   return stack(stream, (own) => ({ op: 'cutoff', input: own, count: limit, note: `${limit}` }), {
     rows: Math.min(stream.rows, passing),

@@ -3,6 +3,7 @@ import type { Operator } from '../../plan/physical.js';
 import { columnsOf, describeScalar, mapColumns, type Scalar } from '../../plan/scalar.js';
 import type { DataType } from '../../plan/types.js';
 import { type Column, idsOf, type Ordering, scalarOf } from '../relation.js';
+import { Fragment } from './fragments.js';
 
 export interface Deferred {
   readonly column: Column;
@@ -31,7 +32,9 @@ export interface Stream {
   readonly key?: Keying;
   /** Asking it for a batch may make it wait for the others at an interchange. */
   readonly hasInterchange: boolean;
-  /** Its top fragment calls functions. */
+  /** The pipeline that its top operator is in. */
+  readonly fragment: Fragment;
+  /** Its threads above the last exchange that has threads of its own call functions. */
   readonly callsFunctions: boolean;
 }
 
@@ -99,6 +102,15 @@ export function stack(
 ): Stream {
   const estimatedRows = Math.round(changes.rows ?? stream.rows);
   return { ...stream, ...changes, build: () => ({ estimatedRows, ...make(stream.build()) }) };
+}
+
+/** Makes the stream the top of its fragment, which fills a temporary. Returns it, in a new one. */
+export function filling(stream: Stream, product: string): Stream {
+  const { fragment, members } = stream;
+  fragment.product = product;
+  fragment.members ??= members;
+  const build = (): Operator => ({ ...stream.build(), fragment: fragment.number });
+  return { ...stream, build, fragment: new Fragment(fragment) };
 }
 
 /** Rows of just these columns, with the key attached. They are copied only if they must be. */

@@ -97,6 +97,8 @@ export type AlgebraOperator =
       readonly testedColumns?: readonly JoinedColumn[];
       /** Its members build and probe one table together. */
       readonly sharesTable?: boolean;
+      /** The left input is a spool, which is filled before the table is. */
+      readonly opensLeftFirst?: boolean;
       readonly packingBytes: number;
       readonly spillingBytes: number;
       readonly fanOut: number;

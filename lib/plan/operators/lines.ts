@@ -38,7 +38,7 @@ export type LineOperator =
   /** Always takes the least of the inputs' next records, and of equal ones the first input's. */
   | { readonly op: 'mergeInputs'; readonly inputs: readonly Operator[]; readonly key: KeyLayout }
   /** Spills all of its input, and closes that, before it delivers any. */
-  | { readonly op: 'spool'; readonly input: Operator }
+  | { readonly op: 'spool'; readonly memoryBytes?: number; readonly input: Operator }
   | {
       /** Delivers a report of the first record that is out of order, if there is one. */
       readonly op: 'findDisorder';

@@ -50,9 +50,10 @@ IteratorFactory hashMatch(Program& program, const Value& node, uint32_t members)
     shared.emplace(program.layout(), members);
     program.noteMeeting();
   }
-  return binary<HashMatch>(program, node, members,
-                           HashMatchPlan{decodeMatch(node), decodePairTest(node), thresholds,
-                                         decodeOverflow(node), shared});
+  return binary<HashMatch>(
+      program, node, members,
+      HashMatchPlan{decodeMatch(node), decodePairTest(node), thresholds, decodeOverflow(node),
+                    shared, node.flag("opensLeftFirst")});
 }
 
 IteratorFactory mergeMatch(Program& program, const Value& node, uint32_t members) {
