@@ -225,7 +225,7 @@ export class Executor {
         task.release?.();
       }
     };
-    return this.#inTurn(whole, signal, {}, (turn) =>
+    return this.#inTurn(whole, { signal }, {}, (turn) =>
       work({ run: (task) => run(turn, task), throwIfStopped }),
     ).catch((error) => {
       throw fromAddon(error);

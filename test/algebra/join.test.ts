@@ -57,7 +57,7 @@ function byKey(right, also = (_l, _r) => true) {
 }
 
 describe.each(engines)('$name', ({ engine, spills, options }) => {
-  const { left, right } = spills ? sides(14000, 12000, 12000, 150) : sides(2500, 1500, 1500, 10);
+  const { left, right } = spills ? sides(5000, 4500, 4500, 800) : sides(2500, 1500, 1500, 10);
 
   test.each(kinds)('a %s join gives the rows of the model by either algorithm', async (kind) => {
     const expected = joined(left.rows, right.rows, kind, byKey(right.rows));

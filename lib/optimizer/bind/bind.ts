@@ -3,6 +3,7 @@ import { invalidArgument, VolcanoError } from '../../addon/error.js';
 import type { FixedKey } from '../../plan/keys.js';
 import type { Sort } from '../../plan/logical.js';
 import type { NodeOf, QueryNode, SourceNode } from '../../plan/query.js';
+import { isText } from '../../plan/types.js';
 import { bindExpression } from '../bind-expression.js';
 import { bindFetch } from '../fetch.js';
 import type { Column, Ordering, Scan } from '../relation.js';
@@ -29,6 +30,8 @@ type UnaryNode = Exclude<
 
 /** A plan that uses its parts many times over grows fast. */
 const mostNodes = 1000;
+/** Of a field that is not text, in its file. */
+const usualNumberBytes = 7;
 
 function plain(columns: readonly Column[]): Output[] {
   return columns.map((column) => ({ name: column.name, column }));
@@ -71,12 +74,19 @@ export class Binder {
 
   #bindTable(table: Table): Bound {
     const { rows, bytes } = table;
-    const textBytes = rows && bytes ? bytes / rows / table.fields.length : undefined;
+    const texts = table.fields.filter(({ type }) => isText(type)).length;
+    const otherBytes = usualNumberBytes * (table.fields.length - texts);
+    const textBytes =
+      rows && bytes && texts ? Math.max(bytes / rows - otherBytes, texts) / texts : undefined;
     const fields: Scan['fields'][number][] = [];
     const outputs = table.fields.map(
       ({ name, type, isInferred, isJson, record }, index): Output => {
         const add = (asText: boolean): Column => {
-          const column = this.binding.column(name, asText ? 'string' : type, textBytes);
+          const column = this.binding.column(
+            name,
+            asText ? 'string' : type,
+            asText ? usualNumberBytes : textBytes,
+          );
           fields.push({ column, index, asText });
           return column;
         };
