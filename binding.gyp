@@ -18,12 +18,13 @@
     {
       'target_name': 'engine',
       'type': 'static_library',
-      'sources': ['<!@(find native -name "*.cc" -not -path "native/binding/*")'],
+      # scripts/units.js writes them.
+      'sources': ['<!@(find build/units -name "*.cc" -not -name binding.cc)'],
     },
     {
       'target_name': 'volcano',
       'dependencies': ['engine'],
-      'sources': ['<!@(find native/binding -name "*.cc")'],
+      'sources': ['build/units/binding.cc'],
       'include_dirs': ['<!(node -p "require(\'node-addon-api\').include_dir")'],
       'defines': ['NAPI_CPP_EXCEPTIONS', 'NAPI_VERSION=8'],
     },

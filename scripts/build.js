@@ -16,6 +16,7 @@ import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { writeUnits } from './units.js';
 
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'));
 
@@ -135,6 +136,7 @@ const withTests = process.argv.includes('--tests') || existsSync('build/Release/
 const sources = ['native', ...(withTests ? ['test/native'] : [])];
 const layout = `${process.version}\n${fingerprint(['binding.gyp'])}${filesIn(sources).join('\n')}`;
 step('the makefiles', 'build/Makefile', layout, () => {
+  writeUnits();
   // With the headers that came with Node, node-gyp downloads nothing.
   const prefix = dirname(dirname(process.execPath));
   const headers = existsSync(join(prefix, 'include/node/node_api.h'))

@@ -1,13 +1,14 @@
 // Runs Biome, clang-format and clang-tidy on all code. With --write it formats instead.
 //
-// clang-tidy takes each folder of native/ as one unit, which spares it the system headers of every
-// file. Its static analyzer is too slow for that, and runs on the files that are named.
+// clang-tidy takes the units of scripts/units.js. Its static analyzer is too slow for that, and runs
+// on the files that are named.
 //
 //   node scripts/lint.js [--write] [FILE.cc]...
 import { execFile, execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
+import { writeUnits } from './units.js';
 
 const write = process.argv.includes('--write');
 const named = process.argv.slice(2).filter((word) => word !== '--write');
@@ -57,24 +58,9 @@ async function tidy(queue) {
   }
 }
 
-/** @returns {string[]} */
-function units() {
-  const sources = native.filter((file) => file.endsWith('.cc'));
-  // The kernels are each compiled for an instruction set of their own.
-  const engine = sources.filter((file) => /^native\/(?!kernel)/.test(file));
-  mkdirSync('build/lint', { recursive: true });
-  const joined = [...new Set(engine.map(dirname))].map((folder) => {
-    const unit = `build/lint/${folder.replaceAll('/', '-')}.cc`;
-    const own = engine.filter((file) => dirname(file) === folder);
-    writeFileSync(unit, own.map((file) => `#include "${file}"  // NOLINT\n`).join(''));
-    return unit;
-  });
-  return [...joined, ...sources.filter((file) => !engine.includes(file))];
-}
-
 run('node_modules/.bin/biome', ['check', '--error-on-warnings', ...(write ? ['--write'] : [])]);
 run('clang-format-19', [...(write ? ['-i'] : ['--dry-run', '--Werror']), ...native]);
 if (!write) {
-  const queue = named.length > 0 ? named : units();
+  const queue = named.length > 0 ? named : [...writeUnits(), ...native.filter((file) => /^(?!native\/).*\.cc$/.test(file))];
   await Promise.all(Array.from({ length: availableParallelism() }, () => tidy(queue)));
 }
