@@ -50,7 +50,7 @@ void Producer::step() {
   if (batch_.empty()) endBatch();
 }
 
-bool Producer::add(uint32_t consumer, const Record& record) {
+inline bool Producer::add(uint32_t consumer, const Record& record) {
   Packet& packet = outboxes_[consumer].packet;
   if (!packet) packet = Packet(context_, plan_.packetRecords);
   packet.add(record);

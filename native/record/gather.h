@@ -29,4 +29,16 @@ void gather(const char* memory, std::span<const Record> records, Visit visit) {
   }
 }
 
+// Calls each stage on each index, every stage some indexes behind the one before it, so that what
+// one prefetches has arrived when the next needs it.
+template <typename... Stages>
+void inStages(size_t count, Stages... stages) {
+  constexpr size_t kLag = 12;
+  for (size_t step = 0; step < count + kLag * (sizeof...(stages) - 1); ++step) {
+    size_t at = step + kLag;
+    // An index below 0 wraps round.
+    (((at -= kLag) < count ? stages(at) : void()), ...);
+  }
+}
+
 }  // namespace volcano

@@ -55,7 +55,16 @@ RowJoiner::RowJoiner(const RowLayout& left, const RowLayout& right,
 }
 
 void RowJoiner::Recipe::add(Source source, const Slot& from, uint32_t to) {
-  if (from.type.isText()) return texts.push_back({source, from, to});
+  if (from.type.isText()) {
+    moves.push_back({from.offset, to});
+    if (texts.empty() || texts.back().source != source ||
+        texts.back().extent.offset != from.previous) {
+      return texts.push_back({source, from, 1});
+    }
+    texts.back().extent.offset = from.offset;
+    ++texts.back().count;
+    return;
+  }
   const uint32_t end = from.offset + from.type.slotBytes();
   if (!copies.empty()) {
     // Only texts' slots can lie between two copies, and those are written afterwards.

@@ -36,13 +36,17 @@ class RowJoiner {
       copyLoosely(row + copy.to, sources[copy.source] + copy.from, copy.bytes);
     }
     uint64_t length = layout_.fixedBytes();
-    for (const Text& text : recipe.texts) {
-      const char* const source = sources[text.source];
-      const std::string_view bytes = text.from.text(source);
+    const SlotMove* move = recipe.moves.data();
+    for (const Texts& texts : recipe.texts) {
+      const char* const source = sources[texts.source];
+      const std::string_view bytes = texts.extent.text(source);
       copyLoosely(row + length, bytes.data(), bytes.size());
+      // It leaves the bit for null alone, for every end stays below that.
+      const auto shift = static_cast<uint32_t>(length - (bytes.data() - source));
+      for (const SlotMove* const end = move + texts.count; move != end; ++move) {
+        storeAs(row + move->to, loadAs<uint32_t>(source + move->from) + shift);
+      }
       length += bytes.size();
-      storeAs(row + text.to, static_cast<uint32_t>(length) |
-                                 (loadAs<uint32_t>(source + text.from.offset) & kNullText));
     }
     if (length > kMaxRowBytes) refuseLength();
     return length;
@@ -58,14 +62,22 @@ class RowJoiner {
     uint32_t to;
     uint32_t bytes;
   };
-  struct Text {
+  // Texts that are neighbours in both rows, and so are copied as one.
+  struct Texts {
     Source source;
-    Slot from;
+    // From the start of the first to the end of the last.
+    Slot extent;
+    uint32_t count;
+  };
+  struct SlotMove {
+    uint32_t from;
     uint32_t to;
   };
   struct Recipe {
     std::vector<Copy> copies;
-    std::vector<Text> texts;
+    std::vector<Texts> texts;
+    // For each text.
+    std::vector<SlotMove> moves;
 
     void add(Source source, const Slot& from, uint32_t to);
   };

@@ -1,12 +1,8 @@
 #include "operator/aggregate/group_table.h"
 
+#include "record/gather.h"
+
 namespace volcano {
-namespace {
-
-// The cache misses of this many rows overlap.
-constexpr size_t kRowsAtOnce = 64;
-
-}  // namespace
 
 GroupTable::GroupTable(const Context& context, const Combiner& combiner, uint64_t limitBytes,
                        uint64_t seed)
@@ -19,35 +15,36 @@ GroupTable::GroupTable(const Context& context, const Combiner& combiner, uint64_
 
 size_t GroupTable::add(std::span<const Record> rows, Record* refused) {
   evicted_.clear();
+  // A small table would be left half empty for want of room for a whole batch.
+  const size_t most = std::clamp<size_t>(capacity_ / 8, kLeastSlots / 8, kBatchRecords);
   size_t count = 0;
-  for (size_t first = 0; first < rows.size(); first += kRowsAtOnce) {
-    count +=
-        addGroup(rows.subspan(first, std::min(kRowsAtOnce, rows.size() - first)), refused + count);
+  for (size_t first = 0; first < rows.size(); first += most) {
+    count += addSome(rows.subspan(first, std::min(most, rows.size() - first)), refused + count);
   }
   return count;
 }
 
-size_t GroupTable::addGroup(std::span<const Record> rows, Record* refused) {
+size_t GroupTable::addSome(std::span<const Record> rows, Record* refused) {
   makeSlotsFor(keys_ + rows.size());
-  std::array<uint64_t, kRowsAtOnce> hashes;
-  for (size_t at = 0; at < rows.size(); ++at) {
+  std::array<uint64_t, kBatchRecords> hashes;
+  std::array<char*, kBatchRecords> groups;
+  std::array<const char*, kBatchRecords> folded;
+  size_t folds = 0;
+  size_t refusals = 0;
+  const bool mayResize = combiner_.mayResize();
+
+  const auto hash = [&](size_t at) {
     hashes[at] = hashBytes(attachedKey(memory_, rows[at]), seed_);
     prefetch(&slots_[homeOf(hashes[at])]);
-  }
-  for (size_t at = 0; at < rows.size(); ++at) {
+  };
+  const auto approach = [&](size_t at) {
     const uint64_t* slot = &slots_[homeOf(hashes[at])];
     slot += (*slot ^ hashes[at]) > kPlaceMask ? 1 : 0;
     const char* const group = reinterpret_cast<char*>(groupAt(*slot));
     prefetch(group);
     prefetch(group + sizeof(Header) + rows[at].keyLength + rows[at].length - 1);
-  }
-
-  std::array<char*, kRowsAtOnce> groups;
-  std::array<const char*, kRowsAtOnce> folded;
-  size_t folds = 0;
-  size_t refusals = 0;
-  const bool mayResize = combiner_.mayResize();
-  for (size_t at = 0; at < rows.size(); ++at) {
+  };
+  const auto settle = [&](size_t at) {
     const Key key = attachedKey(memory_, rows[at]);
     const std::string_view row(memory_ + rows[at].offset, rows[at].length);
     uint64_t& slot = locate(hashes[at], key);
@@ -66,12 +63,13 @@ size_t GroupTable::addGroup(std::span<const Record> rows, Record* refused) {
     } else if (const std::optional<Record> evicted = foldResizing(slot, row)) {
       refused[refusals++] = *evicted;
     }
-  }
+  };
+  inStages(rows.size(), hash, approach, settle);
   combiner_.foldInPlace(std::span(groups).first(folds), folded.data());
   return refusals;
 }
 
-uint64_t& GroupTable::locate(uint64_t hash, Key key) const {
+inline uint64_t& GroupTable::locate(uint64_t hash, Key key) const {
   for (uint64_t index = homeOf(hash);; index = index + 1 == capacity_ ? 0 : index + 1) {
     uint64_t& slot = slots_[index];
     if (slot == 0) return slot;
@@ -84,7 +82,7 @@ uint64_t& GroupTable::locate(uint64_t hash, Key key) const {
 // The table is kept at most half full while memory lasts, and is then filled to three quarters.
 void GroupTable::makeSlotsFor(uint64_t groups) {
   if (groups * 2 <= capacity_ || isFull_) return;
-  const uint64_t capacity = std::max<uint64_t>(2 * capacity_, 8 * kRowsAtOnce);
+  const uint64_t capacity = std::max<uint64_t>(2 * capacity_, kLeastSlots);
   const uint64_t bytes = (capacity + 1) * sizeof(uint64_t);
   const uint64_t meanwhile = allChunkBytes_ + capacity_ * sizeof(uint64_t) + bytes;
   if (capacity_ > 0 && (capacity > kMostSlots || meanwhile > limitBytes_)) {

@@ -37,6 +37,7 @@ class GroupTable {
   // those bits, so the table can grow without reading a key.
   static constexpr int kPlaceBits = kOffsetBits - 2;
   static constexpr uint64_t kPlaceMask = (uint64_t{1} << kPlaceBits) - 1;
+  static constexpr uint64_t kLeastSlots = 512;
   static constexpr uint64_t kMostSlots = uint64_t{1} << (64 - kPlaceBits);
 
   struct Chunk {
@@ -56,7 +57,7 @@ class GroupTable {
   }
   uint64_t homeOf(uint64_t hash) const { return scaleHash((hash & ~kPlaceMask) >> 32, capacity_); }
 
-  size_t addGroup(std::span<const Record> rows, Record* refused);
+  size_t addSome(std::span<const Record> rows, Record* refused);
   // The slot that has the key, or the empty one where it belongs.
   uint64_t& locate(uint64_t hash, Key key) const;
   void makeSlotsFor(uint64_t groups);

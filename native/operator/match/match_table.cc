@@ -1,5 +1,7 @@
 #include "operator/match/match_table.h"
 
+#include "record/gather.h"
+
 namespace volcano {
 
 MatchTable::MatchTable(const char* memory, Pin cluster, const Part& part, uint64_t seed)
@@ -17,15 +19,7 @@ MatchTable::MatchTable(const char* memory, Pin cluster, const Part& part, uint64
             buckets_ + bucketCount_ * (part.member + 1) / part.members, 0);
 }
 
-void MatchTable::approach(std::span<const Record> records, uint64_t* hashes) const {
-  for (size_t at = 0; at < records.size(); ++at) {
-    hashes[at] = hashBytes(attachedKey(memory_, records[at]), seed_);
-    prefetch(&bucketOf(hashes[at]));
-  }
-  for (size_t at = 0; at < records.size(); ++at) prefetch(&entries_[bucketOf(hashes[at])]);
-}
-
-uint32_t MatchTable::search(uint32_t index, uint64_t hash, Key key) const {
+inline uint32_t MatchTable::search(uint32_t index, uint64_t hash, Key key) const {
   for (; index != 0; index = entries_[index].nextKey) {
     if (entries_[index].tag == (hash & kTagMask) && sameKey(keyOf(entries_[index]), key)) break;
   }
@@ -35,17 +29,20 @@ uint32_t MatchTable::search(uint32_t index, uint64_t hash, Key key) const {
 void MatchTable::insert(std::span<const Record> records) {
   require(last_ + records.size() <= part_.first + part_.records,
           "a hash table gets no more than it was made for");
-  std::array<uint64_t, kGroup> hashes{};
-  for (size_t first = 0; first < records.size(); first += kGroup) {
-    const auto group = records.subspan(first, std::min(kGroup, records.size() - first));
-    approach(group, hashes.data());
-    for (size_t at = 0; at < group.size(); ++at) {
-      const Record& record = group[at];
-      entries_[++last_] = {
-          record.offset, hashes[at] & kTagMask, 0, record.length, record.keyLength, 0, 0};
-      if (record.keyLength > 0) link(hashes[at]);
-    }
-  }
+  std::array<uint64_t, kBatchRecords> hashes;
+  inStages(
+      records.size(),
+      [&](size_t at) {
+        hashes[at] = hashBytes(attachedKey(memory_, records[at]), seed_);
+        prefetch(&bucketOf(hashes[at]));
+      },
+      [&](size_t at) { prefetch(&entries_[bucketOf(hashes[at])]); },
+      [&](size_t at) {
+        const Record& record = records[at];
+        entries_[++last_] = {
+            record.offset, hashes[at] & kTagMask, 0, record.length, record.keyLength, 0, 0};
+        if (record.keyLength > 0) link(hashes[at]);
+      });
 }
 
 // Others may be linking entries too. A chain only ever grows at its head.
@@ -63,26 +60,32 @@ void MatchTable::link(uint64_t hash) {
 }
 
 void MatchTable::find(std::span<const Record> records, uint32_t* found) const {
-  std::array<uint64_t, kGroup> hashes{};
-  for (size_t first = 0; first < records.size(); first += kGroup, found += kGroup) {
-    const auto group = records.subspan(first, std::min(kGroup, records.size() - first));
-    approach(group, hashes.data());
-    for (size_t at = 0; at < group.size(); ++at) {
-      uint32_t index = bucketOf(hashes[at]);
-      // One step down the chain, without a branch. Entry 0 leads to itself.
-      index = entries_[index].tag == (hashes[at] & kTagMask) ? index : entries_[index].nextKey;
-      found[at] = index;
-      prefetch(&entries_[index]);
-    }
-    for (size_t at = 0; at < group.size(); ++at) {
-      const Entry& candidate = entries_[found[at]];
-      prefetch(keyOf(candidate).data());
-      prefetch(memory_ + candidate.offset + candidate.length);
-    }
-    for (size_t at = 0; at < group.size(); ++at) {
-      found[at] = search(found[at], hashes[at], attachedKey(memory_, group[at]));
-    }
-  }
+  std::array<uint64_t, kBatchRecords> hashes;
+  inStages(
+      records.size(),
+      [&](size_t at) {
+        hashes[at] = hashBytes(attachedKey(memory_, records[at]), seed_);
+        prefetch(&bucketOf(hashes[at]));
+      },
+      [&](size_t at) {
+        found[at] = bucketOf(hashes[at]);
+        prefetch(&entries_[found[at]]);
+        prefetch(&entries_[found[at]].sameKey);
+      },
+      [&](size_t at) {
+        // One step down the chain, without a branch. Entry 0 leads to itself.
+        const Entry& first = entries_[found[at]];
+        found[at] ^= (found[at] ^ first.nextKey) & -uint32_t{first.tag != (hashes[at] & kTagMask)};
+        prefetch(&entries_[found[at]]);
+      },
+      [&](size_t at) {
+        const Entry& candidate = entries_[found[at]];
+        prefetch(keyOf(candidate).data());
+        prefetch(memory_ + candidate.offset + candidate.length + kLooseBytes - 1);
+      },
+      [&](size_t at) {
+        found[at] = search(found[at], hashes[at], attachedKey(memory_, records[at]));
+      });
 }
 
 }  // namespace volcano

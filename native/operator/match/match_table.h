@@ -53,15 +53,11 @@ class MatchTable {
  private:
   static constexpr uint64_t kBucketsPerRecord = 2;
   static constexpr uint64_t kTagMask = (1 << 23) - 1;
-  // The cache misses of this many records overlap.
-  static constexpr size_t kGroup = 64;
 
   uint32_t& bucketOf(uint64_t hash) const { return buckets_[scaleHash(hash >> 32, bucketCount_)]; }
   Key keyOf(const Entry& entry) const {
     return {memory_ + entry.offset - entry.keyLength, entry.keyLength};
   }
-  // Hashes the records and fetches the heads of their chains.
-  void approach(std::span<const Record> records, uint64_t* hashes) const;
   void link(uint64_t hash);
   uint32_t search(uint32_t index, uint64_t hash, Key key) const;
 
