@@ -75,7 +75,9 @@ export async function analyzeIndex(
   const sample = ownRows(transaction, table).filter(col(ridColumn).mod(step).eq(0));
   const entry = await transaction.list(sample.select(values));
   const { fields } = attributesOf<TableAttributes>(volume, entry);
-  transaction.amend(index, { statistics: gatherStatistics([{ volume, entry }], fields, records) });
+  // An index pays only for a narrow range, which a coarse sample cannot tell from a wide one.
+  const how = { total: records, quantiles: 256 };
+  transaction.amend(index, { statistics: gatherStatistics([{ volume, entry }], fields, how) });
   transaction.discard(entry);
 }
 

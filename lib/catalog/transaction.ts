@@ -22,6 +22,8 @@ import type { OpenVolume } from '../storage/volume.js';
 
 /** Between steps of this size, an abort is noticed. */
 const stepBytes = 4 << 20;
+/** A list is only read from end to end, which is faster in larger clusters than a table's. */
+const listClusterBytes = 512 << 10;
 
 export interface ListOptions {
   /** The plan's columns are cast to these. Those that it lacks are null. */
@@ -99,7 +101,7 @@ export class Transaction {
 
   addFile(name: string, own: object, extents: ListTask['extents'] = []): EntryFacts {
     const attributes = JSON.stringify({ ...own, columns: [], part: 0, parts: 1 });
-    const clusterBytes = tableClusterBytes;
+    const clusterBytes = extents.length > 0 ? listClusterBytes : tableClusterBytes;
     return this.#add({ kind: 'file', name, attributes, recordSize: 0, clusterBytes, extents });
   }
 
@@ -135,9 +137,12 @@ export class Transaction {
       isPaced: query.isPaced,
       async plan(site): Promise<PlannedJob> {
         const planned = await query.plan(site);
-        if (!asEntries) return planned;
         const store = planned.job.root as Store;
-        const root = { ...store, input: { op: 'indexEntries', input: store.input } } as const;
+        const root: Store = {
+          ...store,
+          input: asEntries ? { op: 'indexEntries', input: store.input } : store.input,
+          clusterBytes: Math.min(planned.job.tuning.clusterBytes, listClusterBytes),
+        };
         return { ...planned, job: { ...planned.job, root } };
       },
     };

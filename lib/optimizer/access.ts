@@ -7,15 +7,16 @@ import type { Column, Ordering, Relation, Scan } from './relation.js';
 import { indexTable, type Member, StoredTable, type TableIndex } from './stored-table.js';
 import type { ColumnStatistics } from './table.js';
 
-/** In nanoseconds. docs/catalog.md says how they were measured. */
+/** Nanoseconds of processor time, fitted to scans and fetches on a million rows of 15 and 95 bytes. */
 const costs = {
-  scannedByte: 0.5,
-  scannedRow: 10,
+  scannedByte: 0.15,
+  scannedRow: 15,
   /** To scan its entry, sort its RID and copy it. */
-  fetchedRow: 100,
+  fetchedRow: 220,
   /** Beside the cost of its bytes. */
-  fetchedCluster: 30_000,
-  range: 2_000,
+  fetchedCluster: 22_000,
+  /** To hand its bounds to the addon. */
+  range: 40_000,
 };
 
 type Selectivity = (predicate: Scalar) => number;

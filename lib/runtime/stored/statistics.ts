@@ -9,8 +9,8 @@ import { dayMilliseconds, frameBytes } from '../row-readers.js';
 export const slotsInCluster = 2 ** 22;
 const sampledRows = 2048;
 const sampledClusters = 256;
-const quantiles = 32;
-/** Every commit writes the statistics. */
+/** Every commit writes the statistics, so they are short. */
+const usualQuantiles = 32;
 const mostTextLength = 24;
 
 export interface StoredRows {
@@ -53,7 +53,7 @@ function comparable(type: DataType, value: unknown): number | string {
   return Number(value) / (type === 'date' ? dayMilliseconds : 1);
 }
 
-function summarize({ name, type }: Field, rows: readonly RowObject[], total: number): Sampled {
+function summarize({ name, type }: Field, rows: readonly RowObject[], total: number, quantiles: number): Sampled {
   const values = rows.flatMap((row) => (row[name] === null ? [] : comparable(type, row[name])));
   const counts = new Map<number | string, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
@@ -81,7 +81,7 @@ function summarize({ name, type }: Field, rows: readonly RowObject[], total: num
 export function gatherStatistics(
   parts: readonly StoredRows[],
   fields: readonly Field[],
-  total?: number,
+  { total, quantiles = usualQuantiles }: { total?: number; quantiles?: number } = {},
 ): Statistics | undefined {
   const records = parts.reduce((sum, { entry }) => sum + entry.records, 0);
   const decode = rowDecoder(fields);
@@ -97,5 +97,5 @@ export function gatherStatistics(
   }
   if (rows.length === 0) return undefined;
   const all = total ?? records;
-  return { rows: all, columns: fields.map((field) => summarize(field, rows, all)) };
+  return { rows: all, columns: fields.map((field) => summarize(field, rows, all, quantiles)) };
 }
