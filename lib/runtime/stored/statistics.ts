@@ -53,7 +53,12 @@ function comparable(type: DataType, value: unknown): number | string {
   return Number(value) / (type === 'date' ? dayMilliseconds : 1);
 }
 
-function summarize({ name, type }: Field, rows: readonly RowObject[], total: number, quantiles: number): Sampled {
+function summarize(
+  { name, type }: Field,
+  rows: readonly RowObject[],
+  total: number,
+  quantiles: number,
+): Sampled {
   const values = rows.flatMap((row) => (row[name] === null ? [] : comparable(type, row[name])));
   const counts = new Map<number | string, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);

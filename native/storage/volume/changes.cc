@@ -36,7 +36,7 @@ uint64_t updateRows(Volume& volume, const Changes& changes, const RecordCluster&
     old->append(kLooseBytes, '\0');
     row.resize(how.joiner.mostBytes(change.size() + old->size()));
     count +=
-        file.update(*rid, {row.data(), how.joiner.join(change.data(), old->data(), row.data())});
+        file.update(*rid, {row.data(), how.joiner.join(change.begin(), old->data(), row.data())});
   }
   return count;
 }

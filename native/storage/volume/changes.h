@@ -37,7 +37,7 @@ inline std::string keyOfHidden(uint64_t rid) {
 
 inline uint64_t ridOfHidden(std::string_view key) {
   if (key.size() != sizeof(uint64_t)) refuseRow();
-  return __builtin_bswap64(loadAs<uint64_t>(key.data()));
+  return __builtin_bswap64(loadAs<uint64_t>(key.begin()));
 }
 
 inline void checkRow(const RowLayout& layout, std::string_view row) {
