@@ -13,6 +13,8 @@ export interface Scope {
   /** Throws if there is none. */
   column(name: string): { readonly index: number; readonly type: DataType };
   readonly parameters: Readonly<Record<string, unknown>>;
+  /** Receives the columns of an expression that has a parameter. */
+  readonly varying?: Set<number>;
 }
 
 /** A chain of these becomes one node, so that its length adds no depth. */
@@ -44,7 +46,9 @@ export function bindExpression(root: ExpressionNode, scope: Scope): Scalar {
   const describe = (scalar: Scalar): string =>
     describeScalar(scalar, (index) => names.get(index) as string);
 
+  let hasParameter = false;
   const parameter = (name: string): unknown => {
+    hasParameter = true;
     const value = Object.hasOwn(scope.parameters, name) ? scope.parameters[name] : undefined;
     if (value !== undefined) return value;
     throw invalidArgument(`the parameter '${name}' has no value; give it one in \`parameters\``);
@@ -90,5 +94,6 @@ export function bindExpression(root: ExpressionNode, scope: Scope): Scalar {
   };
 
   const bound = bind(root, 0);
+  for (const index of hasParameter ? names.keys() : []) scope.varying?.add(index);
   return 'kind' in bound ? settleLiteral(bound as Literal) : bound;
 }

@@ -17,6 +17,8 @@ import { hasStream, type Source, scanOf, storedFormat } from './source.js';
 
 export interface PlannedJob {
   readonly job: Job;
+  /** A line for each choose-plan: its alternatives, and the one that this run uses. */
+  readonly choices?: readonly string[];
   /** The bytes that it will read and write, spill aside, if known. */
   readonly workBytes?: number;
   /** The most of its budget that it will use, if that is not all. */

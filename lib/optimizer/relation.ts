@@ -128,6 +128,16 @@ export function childrenOf(relation: Relation): readonly Relation[] {
   return relation.op === 'concat' ? relation.parts.map(({ input }) => input) : [relation.input];
 }
 
+export function withInputs(relation: Relation, change: (input: Relation) => Relation): Relation {
+  if (relation.op === 'scan') return relation;
+  if (relation.op === 'match') {
+    return { ...relation, left: change(relation.left), right: change(relation.right) };
+  }
+  if (relation.op !== 'concat') return { ...relation, input: change(relation.input) };
+  const parts = relation.parts.map((part) => ({ ...part, input: change(part.input) }));
+  return { ...relation, parts };
+}
+
 export function relationsOf(root: Relation): Relation[] {
   return [root, ...childrenOf(root).flatMap(relationsOf)];
 }

@@ -43,7 +43,10 @@ function describeFragment(fragment: FragmentSummary): string {
   );
 }
 
-export function explainPlan({ job, fragments = [] }: PlannedJob, profile?: Profile): string {
+export function explainPlan(
+  { job, fragments = [], choices = [] }: PlannedJob,
+  profile?: Profile,
+): string {
   const lines: string[] = [];
   // The same order as that in which a profile numbers them.
   let id = 0;
@@ -68,6 +71,8 @@ export function explainPlan({ job, fragments = [] }: PlannedJob, profile?: Profi
     }
   };
   visit(job.root, job.members, '', '', groupOf(job, job.members));
+  if (choices.length > 0)
+    lines.push('', ...choices.map((own) => `choose-plan for ${printable(own)}`));
   if (fragments.length > 1) lines.push('', ...fragments.map(describeFragment));
   if (profile) {
     const { seconds, peakBytes, budgetBytes, spilledBytes } = profile;

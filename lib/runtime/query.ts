@@ -82,7 +82,11 @@ export class QueryPlanner implements InferringPlanner {
       'csv';
     const isAsWritten = nodesOf(node).some(({ op }) => op === 'exchange' || op === 'asWritten');
     const target = { sink: site.sink, format, isAsWritten, spill: await site.spill() };
-    const planned = planRows(bound, target, site.resources);
+    const { rewrite } = await import('../optimizer/rewrite.js');
+    const best = isAsWritten
+      ? { ...bound, choices: [] }
+      : await rewrite(bound, binder.binding, site.resources, node);
+    const planned = { ...planRows(best, target, site.resources), choices: best.choices };
     if (format !== 'rows' || site.sink?.kind !== 'stored') return planned;
     const { checkFields, storingTable } = await import('./stored/write.js');
     if (!asked) checkFields(this.fields);

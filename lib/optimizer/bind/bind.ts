@@ -30,6 +30,7 @@ type UnaryNode = Exclude<
 
 /** A plan that uses its parts many times over grows fast. */
 const mostNodes = 1000;
+const leastSampledBytes = 2 ** 20;
 /** Of a field that is not text, in its file. */
 const usualNumberBytes = 7;
 
@@ -82,11 +83,14 @@ export class Binder {
     const outputs = table.fields.map(
       ({ name, type, isInferred, isJson, record }, index): Output => {
         const add = (asText: boolean): Column => {
-          const column = this.binding.column(
-            name,
-            asText ? 'string' : type,
-            asText ? usualNumberBytes : textBytes,
-          );
+          const column = {
+            ...this.binding.column(name, asText ? 'string' : type),
+            get textBytes(): number | undefined {
+              if (asText) return usualNumberBytes;
+              const isWorthSampling = isText(type) && (bytes ?? 0) > leastSampledBytes;
+              return (isWorthSampling && table.statistics?.(index)?.textBytes) || textBytes;
+            },
+          };
           fields.push({ column, index, asText });
           return column;
         };

@@ -55,6 +55,8 @@ export function checkNames(outputs: readonly Output[]): readonly Output[] {
 /** What binding one query shares: its parameters, and the numbering of its columns. */
 export class Binding {
   readonly parameters: Readonly<Record<string, unknown>>;
+  /** The columns that an expression reads beside a parameter. */
+  readonly varying = new Set<number>();
   #columns = 0;
 
   constructor(parameters: Readonly<Record<string, unknown>>) {
@@ -78,7 +80,7 @@ export class Binding {
       const { id, type } = outputOf(bound, name).column;
       return { index: id, type };
     };
-    return { column, parameters: this.parameters };
+    return { column, parameters: this.parameters, varying: this.varying };
   }
 
   calling(bound: Bound, name: string, callee: Callee, answer: readonly Column[] = []): Calling {

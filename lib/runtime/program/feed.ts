@@ -71,7 +71,7 @@ export function feed(
   return jobs;
 }
 
-export interface FedTable extends Pick<Table, 'name' | 'rows' | 'bytes'> {
+export interface FedTable extends Pick<Table, 'name' | 'rows' | 'bytes' | 'statistics'> {
   readonly fields: readonly Field[];
   /** Sends framed rows of the fields with these indexes. Called once for each scan. */
   produce(indexes: readonly number[], send: Send): Promise<void>;

@@ -1,6 +1,7 @@
 // A program's objects as a table.
 import { isDate, isUint8Array } from 'node:util/types';
 import { VolcanoError } from '../../addon/error.js';
+import { onDemand } from '../../optimizer/statistics.js';
 import type { Table } from '../../optimizer/table.js';
 import {
   checkType,
@@ -15,6 +16,7 @@ import { describeValue, type RowObject, rowEncoder } from '../row-codec.js';
 import type { Site } from '../task.js';
 import { chunkBytes, fedTable, type Send } from './feed.js';
 import { type Pass, ProgramInput, type Values } from './input.js';
+import { arrayStatistics } from './statistics.js';
 
 export interface ValuesSpec {
   readonly values: Values<unknown>;
@@ -140,5 +142,11 @@ export async function openValues({ values, columns }: ValuesSpec, site: Site): P
     await sendRows(await input.take(), rowEncoder(wanted, name, advice), check, send);
   };
   const size = array && { rows: array.length, bytes: array.length * rowBytes };
-  return fedTable({ name, fields, ...size, produce }, site);
+  const statistics = onDemand((index) => {
+    const { name: key, type } = fields[index] as Field;
+    return (
+      array && arrayStatistics(array, type, (item) => (asRow(item) as RowObject | null)?.[key])
+    );
+  });
+  return fedTable({ name, fields, ...size, statistics, produce }, site);
 }

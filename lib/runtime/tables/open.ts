@@ -1,4 +1,5 @@
 // Opens CSV, TSV and JSON Lines as tables.
+import { onDemand } from '../../optimizer/statistics.js';
 import type { Table, TableField } from '../../optimizer/table.js';
 import type { LineEnding } from '../../plan/operators/tables.js';
 import {
@@ -11,6 +12,7 @@ import type { DataType } from '../../plan/types.js';
 import type { OwnStream, TableSite } from './heads.js';
 import { ColumnNames } from './names.js';
 import type { Sniffed } from './sniff.js';
+import { TextSample } from './statistics.js';
 import { type TextColumn, TextInputs } from './text-inputs.js';
 
 export { formatOfPath } from '../../plan/table-options.js';
@@ -100,6 +102,7 @@ export async function openTable(
   const fieldNames = fields.map(({ name }) => name);
   const names = new ColumnNames(text.name, fieldNames, !options.columns && !text.isJson);
   const { delimiter, lineEnding } = (text.sources[0] as Sniffed).form;
+  const sample = new TextSample(text);
 
   return {
     name: text.name,
@@ -109,6 +112,9 @@ export async function openTable(
     sharesStandardInput: text.sharesStandardInput,
     dialect: { delimiter, decimalMark: text.decimalMark, lineEnding },
     canRetry: !text.survey.isComplete && !text.hasStream,
+    statistics: onDemand((index) =>
+      sample.statisticsOf((chosen[index] as Chosen).column, (fields[index] as TableField).type),
+    ),
     find: (name) => names.find(name),
     scan(wanted, group) {
       const picked = wanted.map(({ index }) => chosen[index] as Chosen);

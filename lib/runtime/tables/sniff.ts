@@ -8,6 +8,8 @@ import { decodeText, type Head, readHead, type TextInput } from './heads.js';
 import { isBlank, type SampleRow, sampleRows, type Trial } from './sample-rows.js';
 
 export interface Sniffed {
+  /** The text at its start. */
+  readonly head: string;
   readonly input: TextInput;
   readonly form: TextForm;
   /** As they stand, trimmed; empty ones if there is no header; none if there is nothing at all. */
@@ -149,7 +151,7 @@ function sniffHead(
   head: Head,
   format: TableFormat,
   given: TableOptions,
-): Sniffed | undefined {
+): Omit<Sniffed, 'head'> | undefined {
   const { text, isWhole, ...encoding } = head;
   const terminator = terminatorOf(text);
   const mark = text.startsWith(byteOrderMark) ? byteOrderMark : '';
@@ -217,7 +219,7 @@ export async function sniff(
     if (sniffed && sniffed.names.length > maxTableColumns) {
       throw refuse(`has more than the limit of ${maxTableColumns} columns`);
     }
-    if (sniffed) return sniffed;
+    if (sniffed) return { ...sniffed, head: head.text };
     seen = head.text.length;
   }
   throw refuse(`has no first row that ends within the limit of ${seen} bytes`);

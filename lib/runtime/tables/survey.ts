@@ -24,6 +24,19 @@ export function isDivisible(source: Sniffed): source is Sniffed & { input: FileI
   return isFile(source.input) && !source.form.isGzip && source.form.utf16 === 'no';
 }
 
+/** Stretches of a file, evenly spread over its rows. The last ends with it. */
+export function windowsOf(
+  { input, form }: Sniffed & { input: FileInput },
+  share: number,
+): { start: number; end: number }[] {
+  const rowsStart = input.start + form.skippedBytes;
+  const count = Math.ceil(share * windows);
+  return Array.from({ length: count }, (_, at) => {
+    const end = rowsStart + Math.floor(((input.end - rowsStart) * (at + 1)) / count);
+    return { start: Math.max(end - windowBytes, rowsStart), end };
+  });
+}
+
 /** `share` is this input's part of the sample, or Infinity for all of it. */
 function partsOf(source: SurveyedSource, share: number): object[] {
   const { input, form, places: columns } = source;
@@ -33,20 +46,14 @@ function partsOf(source: SurveyedSource, share: number): object[] {
   if (!isDivisible(source) || (size as number) <= share * sampleBytes) {
     return [{ ...first, enoughBytes: enough(share * sampleBytes + 1) }];
   }
-  const { start, end } = source.input;
-  const rowsStart = start + form.skippedBytes;
-  const count = Math.ceil(share * windows);
-  const spread = Array.from({ length: count }, (_, at) => {
-    const stop = rowsStart + Math.floor(((end - rowsStart) * (at + 1)) / count);
-    return {
-      input: { ...input, start: Math.max(stop - windowBytes, rowsStart), end: stop },
-      form: { ...form, skippedBytes: 0 },
-      columns,
-      startsAnywhere: true,
-      isCut: stop < end,
-      enoughBytes: windowBytes,
-    };
-  });
+  const spread = windowsOf(source, share).map((window) => ({
+    input: { ...input, ...window },
+    form: { ...form, skippedBytes: 0 },
+    columns,
+    startsAnywhere: true,
+    isCut: window.end < source.input.end,
+    enoughBytes: windowBytes,
+  }));
   return [{ ...first, enoughBytes: enough(share * headBytes) }, ...spread];
 }
 
