@@ -7,6 +7,7 @@ import { quicksortBench } from './quicksort.js';
 import { SORT_ROWS } from './sort/rows.js';
 import { STORAGE_ROWS } from './storage/rows.js';
 import { TEXT_ROWS } from './text/rows.js';
+import { TPCH_ROWS } from './tpch/rows.js';
 
 const QUICKSORT_ROW: Row = { name: 'quicksort', title: 'The quicksort alone', run: quicksortBench };
 
@@ -14,6 +15,7 @@ const BENCHMARKS = new Map<string, readonly Row[]>([
   ['sort', [...SORT_ROWS, QUICKSORT_ROW]],
   ['text', TEXT_ROWS],
   ['algebra', ALGEBRA_ROWS],
+  ['tpch', TPCH_ROWS],
   ['storage', STORAGE_ROWS],
   ['profile', PROFILE_ROWS],
   ['quicksort', [QUICKSORT_ROW]],

@@ -93,6 +93,7 @@ export function describeMachine(): string {
   ].join(', ');
 }
 
-function verdict({ met }: Figure): string {
+function verdict({ met, target }: Figure): string {
+  if (target === 'none') return 'reported';
   return met ? 'met' : 'MISSED';
 }
