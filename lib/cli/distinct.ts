@@ -1,5 +1,5 @@
 import type { Command } from './command.js';
-import { choiceOf, inputOf, namesOf, queryOptions, runQuery } from './query.js';
+import { choiceOf, columnOf, inputOf, namesOf, queryOptions, runQuery } from './query.js';
 
 export const command: Command = {
   usage: '[OPTION]... [FILE]...',
@@ -18,8 +18,10 @@ export const command: Command = {
     'volcano distinct --format lines urls.txt -o unique.txt',
   ],
   async run(args, signal) {
-    const by = args.has('by') ? namesOf(args, 'by') : undefined;
+    const keys = namesOf(args, 'by');
+    const by = keys.length > 0 ? keys.map(columnOf) : undefined;
     const algorithm = choiceOf(args, 'algorithm', ['hash', 'sort']);
-    return runQuery(args, signal, inputOf(args, args.operands).distinct(by, { algorithm }));
+    const plan = inputOf(args, args.operands, keys).distinct(by, { algorithm });
+    return runQuery(args, signal, plan, { comparesText: true });
   },
 };

@@ -10,7 +10,7 @@ import {
 } from '../plan/aggregates.js';
 import type { Whatever } from '../plan/values.js';
 import type { Command } from './command.js';
-import { choiceOf, inputOf, namesOf, queryOptions, runQuery } from './query.js';
+import { choiceOf, columnOf, inputOf, namesOf, queryOptions, runQuery } from './query.js';
 
 type Named = [string, AggregateOf<Whatever>];
 
@@ -62,7 +62,7 @@ on. Without --by all rows are one group. Sums of whole numbers and decimals are 
       );
     }
     const algorithm = choiceOf(args, 'algorithm', ['hash', 'sort']);
-    const plan = inputOf(args, args.operands).groupBy(by, Object.fromEntries(named), { algorithm });
+    const plan = inputOf(args, args.operands, by).groupBy(by.map(columnOf), Object.fromEntries(named), { algorithm });
     return runQuery(args, signal, plan);
   },
 };

@@ -1,9 +1,9 @@
 import { invalidArgument } from '../addon/error.js';
 import type { Plan } from '../plan/builder.js';
 import { type JoinKind, type JoinTuning, joinKinds } from '../plan/query.js';
-
 import type { Command } from './command.js';
-import { choiceOf, inputOf, namesOf, queryOptions, runQuery } from './query.js';
+import { choiceOf, columnOf, inputOf, namesOf, queryOptions, runQuery } from './query.js';
+import { tableOptionsOf } from './table-options.js';
 
 const kinds = new Map(
   joinKinds.map((kind): [string, JoinKind] => [
@@ -40,16 +40,18 @@ particular order of rows. An empty field is null, and null keys match nothing. O
     'volcano join orders.csv customers.jsonl --on customer=id --kind left',
   ],
   async run(args, signal) {
-    const on = namesOf(args, 'on').map(parseKey);
+    const keys = namesOf(args, 'on').map(parseKey);
+    const on = keys.map(({ left, right }) => ({ left: columnOf(left), right: columnOf(right) }));
     if (args.operands.length !== 2 || on.length === 0) {
       throw invalidArgument('join takes two inputs and --on COLUMN; see `volcano join --help`');
     }
     const [left, right] = (['left', 'right'] as const).map((side, at) => {
-      const input = inputOf(args, args.operands.slice(at, at + 1));
+      const input = inputOf(args, args.operands.slice(at, at + 1), keys.map((key) => key[side]));
       return args.has('sorted') ? input.sortedBy(on.map((key) => key[side])) : input;
     }) as [Plan, Plan];
     const kind = kinds.get(choiceOf(args, 'kind', [...kinds.keys()]) ?? 'inner');
     const algorithm: JoinTuning['algorithm'] = choiceOf(args, 'algorithm', ['hash', 'merge']);
-    return runQuery(args, signal, left.join(right, { on, kind, algorithm }));
+    const sharedTypes = Object.keys(tableOptionsOf(args).types ?? {});
+    return runQuery(args, signal, left.join(right, { on, kind, algorithm }), { sharedTypes });
   },
 };

@@ -5,9 +5,9 @@ import type { Plan } from '../plan/builder.js';
 import { isStoredPath } from '../plan/paths.js';
 import { table } from '../plan/sources.js';
 import { formatOfPath, isTableFormat, type TableFormat } from '../plan/table-options.js';
-import { QueryPlanner } from '../runtime/query.js';
+import { QueryPlanner, type QueryRequest } from '../runtime/query.js';
 import type { Arguments, Option } from './arguments.js';
-import { recordsOf } from './records.js';
+import { parseField, recordsOf } from './records.js';
 import { outputOptions, planOptions, runPlan } from './run-plan.js';
 import { dialectOptions, tableOptionsOf } from './table-options.js';
 
@@ -49,12 +49,29 @@ function formatOf(args: Arguments, paths: readonly string[]): TableFormat {
   );
 }
 
-export function inputOf(args: Arguments, given: readonly string[]): Plan {
+const asText = /:text$/;
+
+/** A key is a column, or COLUMN:text, or in fixed-width records OFFSET:LENGTH[:TYPE]. */
+export function columnOf(key: string): string {
+  return key.replace(asText, '');
+}
+
+export function inputOf(args: Arguments, given: readonly string[], keys: readonly string[] = []): Plan {
   const paths = given.length > 0 ? given : ['-'];
   if (paths.some(isStoredPath)) return recordsOf(args.without('format'), paths);
   const format = args.last('format') ?? formatOf(args, paths);
-  if (format === 'lines' || format === 'fixed') return recordsOf(args, paths);
-  if (isTableFormat(format)) return table(format, paths, tableOptionsOf(args));
+  if (format === 'lines' || format === 'fixed') {
+    const fields = [...new Set(keys)].flatMap((name) => {
+      const field = parseField(name);
+      return field ? { name, ...field } : [];
+    });
+    return recordsOf(args, paths, fields);
+  }
+  if (isTableFormat(format)) {
+    const { types, ...options } = tableOptionsOf(args);
+    const texts = keys.filter((key) => asText.test(key)).map((key) => [columnOf(key), 'string']);
+    return table(format, paths, { ...options, types: { ...Object.fromEntries(texts), ...types } });
+  }
   throw invalidArgument(`unknown format '${format}'; use csv, tsv, jsonl, lines or fixed`);
 }
 
@@ -70,7 +87,7 @@ export async function runQuery(
   args: Arguments,
   signal: AbortSignal,
   plan: Plan,
-  parameters: Readonly<Record<string, unknown>> = {},
+  request: Partial<QueryRequest> = {},
 ): Promise<number> {
   const outputs = new Set(args.all('output'));
   if (outputs.size > 1) throw invalidArgument('-o names more than one output');
@@ -81,7 +98,7 @@ export async function runQuery(
     args,
     signal,
     (thorough) =>
-      new QueryPlanner(plan.node, { parameters, format, path, thorough, sharesTypes: true }),
+      new QueryPlanner(plan.node, { parameters: {}, ...request, format, path, thorough }),
     path,
   );
   return 0;

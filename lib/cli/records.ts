@@ -31,7 +31,7 @@ function parseColumn(text: string): Column {
   );
 }
 
-export function recordsOf(args: Arguments, paths: readonly string[]): Plan {
+export function recordsOf(args: Arguments, paths: readonly string[], fields: readonly Column[] = []): Plan {
   const format = args.last('format') ?? (paths.some(isStoredPath) ? undefined : 'lines');
   const recordSize = args.last('record-size');
   if (format === undefined || format === 'lines') {
@@ -41,6 +41,6 @@ export function recordsOf(args: Arguments, paths: readonly string[]): Plan {
   }
   if (format !== 'fixed') throw invalidArgument(`unknown format '${format}'; use lines or fixed`);
   if (recordSize === undefined) throw invalidArgument('--format fixed needs --record-size');
-  const columns = args.all('column').map(parseColumn);
+  const columns = [...args.all('column').map(parseColumn), ...fields];
   return fixed(paths, { recordSize: parseCount('--record-size', recordSize), columns });
 }

@@ -9,6 +9,6 @@ that JSON.stringify made of one. Either can run any code, so run only plans that
   options: [parameterOption, ...resultOptions],
   examples: ['volcano run plan.mjs -o result.csv', 'volcano run plan.json --param least=10'],
   async run(args, signal) {
-    return runQuery(args, signal, await planOf('run', args), parametersOf(args));
+    return runQuery(args, signal, await planOf('run', args), { parameters: parametersOf(args) });
   },
 };

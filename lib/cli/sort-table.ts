@@ -1,5 +1,4 @@
 // `volcano sort` of CSV, TSV and JSON Lines.
-import { VolcanoError } from '../addon/error.js';
 import type { TableFormat } from '../plan/table-options.js';
 import { printable } from '../profile/format.js';
 import type { SettledKey, TableSort, TableSortKey } from '../runtime/tables/sort.js';
@@ -53,15 +52,11 @@ export async function sortTable(
     unique: args.has('unique'),
   };
   let sorter = new TableSorter(sort, false);
-  try {
-    await runPlan(args, signal, sorter, output);
-  } catch (error) {
-    // A sort writes nothing until it has read everything, so it can begin again.
-    const isMismatch = error instanceof VolcanoError && error.code === 'TYPE_MISMATCH';
-    if (!isMismatch || !sorter.canRetry) throw error;
-    sorter = new TableSorter(sort, true);
-    await runPlan(args, signal, sorter, output);
-  }
+  const plannerFor = (thorough: boolean): typeof sorter => {
+    if (thorough) sorter = new TableSorter(sort, true);
+    return sorter;
+  };
+  await runPlan(args, signal, plannerFor, output);
   const warnings = sorter.warnings.map((warning) => `volcano: warning: ${warning}`);
   const keys = args.has('stats') ? sorter.keys.map(describeKey) : [];
   for (const line of [...keys, ...warnings]) printError(`${printable(line)}\n`);

@@ -4,14 +4,14 @@ import type { ExpressionNode } from '../plan/expression.js';
 import { type Literal, literalOf } from '../plan/literal.js';
 import { describeScalar, type Scalar, type ScalarFunction } from '../plan/scalar.js';
 import { checkType, type DataType } from '../plan/types.js';
-import { settleLiteral } from './coercion.js';
+import { castTo, settleLiteral } from './coercion.js';
 import { type Argument, Call, typingRules } from './typing-rules.js';
 
 export { castTo, commonType } from './coercion.js';
 
 export interface Scope {
   /** Throws if there is none. */
-  column(name: string): { readonly index: number; readonly type: DataType };
+  column(name: string): { readonly index: number; readonly type: DataType; readonly castTo?: DataType };
   readonly parameters: Readonly<Record<string, unknown>>;
   /** Receives the columns of an expression that has a parameter. */
   readonly varying?: Set<number>;
@@ -68,9 +68,9 @@ export function bindExpression(root: ExpressionNode, scope: Scope): Scalar {
     }
     switch (node?.op) {
       case 'column': {
-        const { index, type } = scope.column(node.name);
+        const { index, type, castTo: wanted = type } = scope.column(node.name);
         names.set(index, node.name);
-        return { op: 'column', index, type };
+        return castTo({ op: 'column', index, type }, wanted);
       }
       case 'parameter':
         return literalOf(`the parameter '${node.name}'`, parameter(node.name));

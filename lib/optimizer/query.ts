@@ -73,14 +73,12 @@ function asRecords(outputs: readonly Output[], kind: 'lines' | 'fixed'): Encodin
 function asTable(outputs: readonly Output[], kind: TableFormat): Encoding {
   const format: LineFormat =
     kind === 'jsonl' ? { kind } : { kind, delimiter: kind === 'csv' ? ',' : '\t' };
-  const keepsText = ({ text, isJson }: Output): boolean =>
-    text !== undefined && (kind !== 'jsonl' || isJson === true);
   const names = outputs.map(({ name }) => name);
   const verbatim =
-    kind === 'jsonl' ? outputs.flatMap((output, at) => (keepsText(output) ? [at] : [])) : undefined;
+    kind === 'jsonl' ? outputs.flatMap(({ json }, at) => (json ? [at] : [])) : undefined;
   const header = headerLine(names, format);
   return {
-    columns: outputs.map((output) => (keepsText(output) && output.text) || output.column),
+    columns: outputs.map(({ column, text, json }) => (verbatim ? json : text) ?? column),
     encode: (stream) =>
       stack(stream, (input) => ({
         op: 'formatRows',

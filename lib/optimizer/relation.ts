@@ -6,7 +6,7 @@ import type { ExchangeTuning, GroupAlgorithm, JoinTuning } from '../plan/query.j
 import type { Scalar } from '../plan/scalar.js';
 import type { Field } from '../plan/types.js';
 import type { Fetch } from './fetch.js';
-import type { Table } from './table.js';
+import type { Reading, Table } from './table.js';
 
 export interface Column extends Field {
   readonly id: number;
@@ -42,7 +42,7 @@ export interface Parts {
 export interface Scan {
   readonly op: 'scan';
   readonly table: Table;
-  readonly fields: readonly { column: Column; index: number; asText: boolean }[];
+  readonly fields: readonly { column: Column; index: number; asText: Reading }[];
 }
 
 export interface Match extends Parts, JoinTuning {

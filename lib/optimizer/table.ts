@@ -19,11 +19,18 @@ export interface ColumnStatistics {
 export interface TableField extends Field {
   /** Its type was guessed from text, so it can also be read as a `string`, which keeps that text. */
   readonly isInferred: boolean;
-  /** That text is JSON: a number, a boolean or a nested value. */
-  readonly isJson?: boolean;
+  /** It can also be read as its JSON, and holds only strings, no strings, or some of each. */
+  readonly json?: 'strings' | 'tokens' | 'mixed';
+  /** No value of it has been seen, so `string` only stands in for its type. */
+  readonly isUntyped?: boolean;
+  /** It is a part of the field with this index: it can be named, but is no column of the table. */
+  readonly within?: number;
   /** It is a whole opaque record of this format, or a field of one. */
   readonly record?: RecordFormat | 'field';
 }
+
+/** Whether a field is read as its text instead of its value; with `json`, as its JSON. */
+export type Reading = boolean | 'json';
 
 /** The processes that run a part of a plan. */
 export interface Group {
@@ -51,7 +58,7 @@ export interface Table {
    * gets some of the rows, in batches whose sequence numbers follow the table's order.
    */
   scan(
-    wanted: readonly { readonly index: number; readonly asText: boolean }[],
+    wanted: readonly { readonly index: number; readonly asText: Reading }[],
     group: Group,
   ): Operator;
   /** The memory that a scan holds in each process. */

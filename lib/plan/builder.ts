@@ -4,9 +4,10 @@ import type { AggregateOf, AggregateType } from './aggregates.js';
 import { checkNode, frozen } from './check-query.js';
 import { type ExchangeOptions, exchangeArguments } from './exchanges.js';
 import type { Expression } from './expression.js';
+import type { Flat, Inferred } from './flat.js';
 import { isFunction, type SupportFunction, specOf } from './functions.js';
-import { type Flat, type Joined, type JoinKeys, type JoinOptions, joinArguments } from './joins.js';
-import type { FixedKey } from './keys.js';
+import { type Joined, type JoinKeys, type JoinOptions, joinArguments } from './joins.js';
+import type { SortKey } from './keys.js';
 import {
   type DivisionTuning,
   type GroupAlgorithm,
@@ -17,7 +18,6 @@ import {
   type Types,
 } from './query.js';
 import { sortOfRecords } from './records.js';
-import type { Inferred } from './sources.js';
 import type { FetchOptions } from './stored.js';
 import type { InputRow, Row } from './types.js';
 import {
@@ -47,12 +47,29 @@ export interface OperatorInput<Input> {
   next(): Input[] | undefined;
 }
 
+type OperatorMaker<Input, Output> =
+  | SupportFunction<[input: OperatorInput<Input>], UserOperator<Output>>
+  | (new (input: OperatorInput<Input>) => UserOperator<Output>);
+
 type Values<Columns> = Readonly<Record<string, Value<Columns>>>;
 type Selected<Given, Columns> = { -readonly [New in keyof Given]: ValueType<Given[New], Columns> };
 type Without<Columns, Names> = {
   [Column in keyof Columns as Column extends Names ? never : Column]: Columns[Column];
 };
-type Alike<Columns> = Plan<{ [Column in keyof Columns]: Whatever }>;
+/** What any plan that may be one of opaque records can be sorted by. */
+type RecordKey<Columns> = 'line' extends keyof Columns ? SortKey : never;
+/** Nothing if the names are all among the others, as far as is known; or else what no plan is. */
+type Among<Names, Others> = string extends Names
+  ? unknown
+  : [Names] extends [Others]
+    ? unknown
+    : { readonly unmatchedColumns: Exclude<Names, Others> };
+type Alike<Columns, Other> = Plan<Other> &
+  Among<keyof Columns, keyof Other> &
+  Among<keyof Other, keyof Columns>;
+
+/** The type of a plan's rows. */
+export type RowOf<Given> = Given extends Plan<infer Columns> ? Row<Columns> : never;
 
 const brand = Symbol.for('volcano.plan');
 
@@ -105,10 +122,10 @@ export class Plan<Columns = Whatever> {
   }
 
   /** Gives these columns and no others. */
+  select<const Given extends Values<Columns>>(columns: Given): Plan<Flat<Selected<Given, Columns>>>;
   select<const Names extends readonly Name<Columns>[]>(
     columns: Names,
   ): Plan<Flat<Pick<Columns, Names[number]>>>;
-  select<const Given extends Values<Columns>>(columns: Given): Plan<Flat<Selected<Given, Columns>>>;
   select(columns: object): Plan {
     return this.#then('select', { values: namedValues(columns) });
   }
@@ -139,10 +156,7 @@ export class Plan<Columns = Whatever> {
    * `partitionBy` lets several share them: rows that agree in those columns go to the same one.
    */
   through<const Output extends Types>(
-    make: SupportFunction<
-      [input: OperatorInput<Row<Columns>>],
-      UserOperator<InputRow<NoInfer<Output>>>
-    >,
+    make: OperatorMaker<Row<Columns>, InputRow<NoInfer<Output>>>,
     options: { readonly columns: Output; readonly partitionBy?: readonly Name<Columns>[] },
   ): Plan<Output> {
     return this.#then('through', {
@@ -154,7 +168,7 @@ export class Plan<Columns = Whatever> {
   }
 
   /** Sorts stably: by the keys in turn, or without keys by a record's bytes or all the columns. */
-  sort(keys: readonly (OrderKey<Columns> | FixedKey)[] = []): Plan<Columns> {
+  sort(keys: readonly (OrderKey<Columns> | RecordKey<Columns>)[] = []): Plan<Columns> {
     const records = sortOfRecords(this.node, keys);
     return records ? new Plan(records) : this.#then('order', { keys: ordersOf(keys) });
   }
@@ -221,38 +235,33 @@ export class Plan<Columns = Whatever> {
   }
 
   /** These rows and then the other's, which has the same columns. */
-  concat(other: Alike<Columns>): Plan<Columns> {
+  concat<Other>(other: Alike<Columns, Other>): Plan<Columns> {
     return this.#then('concat', { other: nodeOf(other) });
   }
 
   /** The distinct rows that are in either. In the set operations, null equals null. */
-  union(other: Alike<Columns>, options: Algorithm = {}): Plan<Columns> {
+  union<Other>(other: Alike<Columns, Other>, options: Algorithm = {}): Plan<Columns> {
     return this.#set('union', other, options);
   }
 
-  intersection(other: Alike<Columns>, options: Algorithm = {}): Plan<Columns> {
+  intersection<Other>(other: Alike<Columns, Other>, options: Algorithm = {}): Plan<Columns> {
     return this.#set('intersection', other, options);
   }
 
-  difference(other: Alike<Columns>, options: Algorithm = {}): Plan<Columns> {
+  difference<Other>(other: Alike<Columns, Other>, options: Algorithm = {}): Plan<Columns> {
     return this.#set('difference', other, options);
   }
 
   /** The distinct rows that are in just one of the two. */
-  antiDifference(other: Alike<Columns>, options: Algorithm = {}): Plan<Columns> {
+  antiDifference<Other>(other: Alike<Columns, Other>, options: Algorithm = {}): Plan<Columns> {
     return this.#set('antiDifference', other, options);
   }
 
   /** The values of the other columns that occur here beside every row of the divisor. */
   divide<Divisor>(
-    divisor: Plan<Divisor> &
-      (keyof Divisor extends keyof Columns
-        ? unknown
-        : string extends keyof Divisor
-          ? unknown
-          : never),
+    divisor: Plan<Divisor> & Among<keyof Divisor, keyof Columns>,
     options: DivisionTuning = {},
-  ): Plan<Flat<Without<Columns, keyof Divisor>>> {
+  ): Plan<string extends keyof Divisor ? Inferred : Flat<Without<Columns, keyof Divisor>>> {
     return this.#then('divide', { ...options, other: nodeOf(divisor) });
   }
 

@@ -3,6 +3,7 @@ import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { serialize } from 'node:v8';
 import { invalidArgument } from '../addon/error.js';
+import type { Whatever } from './values.js';
 
 export type FunctionSpec = (
   | { readonly source: string }
@@ -53,7 +54,7 @@ function encode(argument: unknown): string {
 
 /** Gives the function a copy of `argument` after its other parameters. */
 export function withArgument<Argument, Parameters extends unknown[], Result>(
-  body: (...parameters: [...NoInfer<Parameters>, Argument]) => Result,
+  body: (...parameters: [...Parameters, Argument]) => Result,
   argument: Argument,
 ): Portable<Parameters, Result> {
   return Object.freeze({ spec: { ...specOf('the function', body), argument: encode(argument) } });
@@ -63,11 +64,11 @@ export function withArgument<Argument, Parameters extends unknown[], Result>(
  * The function that a module exports under `name`. Every worker imports the module, so the function
  * may use whatever that does. `module` is a URL or an absolute path.
  */
-export function exported<Parameters extends unknown[], Result>(
+export function exported(
   module: string | URL,
   name = 'default',
   argument?: unknown,
-): Portable<Parameters, Result> {
+): Portable<Whatever, Whatever> {
   const text = String(module);
   if (!isAbsolute(text) && !/^(file|node|data):/.test(text)) {
     throw invalidArgument(

@@ -1,6 +1,7 @@
 // The options of a join, and the columns that it gives.
 import { invalidArgument } from '../addon/error.js';
 import type { Expression } from './expression.js';
+import type { Flat } from './flat.js';
 import type { JoinKind, JoinTuning, NodeOf } from './query.js';
 import type { Name, Whatever } from './values.js';
 
@@ -31,8 +32,6 @@ type Rest<Left, Right, On> = {
         ? `${Column}_right`
         : Column]: Right[Column];
 };
-
-export type Flat<Columns> = { [Column in keyof Columns]: Columns[Column] } & {};
 
 export type Joined<Left, Right, On, Kind> = Kind extends 'semi' | 'anti'
   ? Left

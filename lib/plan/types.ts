@@ -37,7 +37,7 @@ interface Values {
 }
 
 /** What a program sees of a column. A decimal is a string, such as `'12.50'`, which is exact. */
-export type ColumnValue<Type> = Type extends `${infer Base}?`
+export type ColumnValue<Type> = 0 extends 1 & Type ? Values['unknown'] : Type extends `${infer Base}?`
   ? ColumnValue<Base> | null
   : Type extends keyof Values
     ? Values[Type]
@@ -57,6 +57,17 @@ type Given<Type> = Type extends `${infer Base}?`
 export type InputRow<Columns> = {
   readonly [Name in keyof Columns]?: Given<Columns[Name]> | null;
 };
+
+/** The type of a column that a program fills with such values. */
+export type TypeOfValues<Value> = 0 extends 1 & Value
+  ? 'unknown'
+  : {
+        [Type in Inferable]: [NonNullable<Value>] extends [Values[Type]] ? Type : never;
+      }[Inferable] extends infer Type extends string
+    ? [Type] extends [never] ? 'unknown' : [NonNullable<Value>] extends [never] ? 'unknown' : [Value] extends [NonNullable<Value>] ? Type : `${Type}?`
+    : never;
+
+type Inferable = 'boolean' | 'int64' | 'float64' | 'timestamp' | 'string' | 'bytes';
 
 /** A column, once its type is known. */
 export interface Field {

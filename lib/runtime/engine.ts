@@ -1,8 +1,7 @@
-import { type Readable, Stream, type Writable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import { fromAddon, invalidArgument } from '../addon/error.js';
 import type { Counters } from '../addon/surface.js';
 import { isPlan, type Plan } from '../plan/builder.js';
-import { nodesOf, type QueryNode } from '../plan/query.js';
 import type { Row, Schema } from '../plan/types.js';
 import type { ArrowRecordBatch, ArrowTable } from './arrow/types.js';
 import { Executor, type Outcome, type RunOptions } from './executor.js';
@@ -62,13 +61,6 @@ export interface PreparedPlan<Columns = Schema> {
 
 function checkPlan(plan: unknown): void {
   if (!isPlan(plan)) throw invalidArgument(`expected a plan, not ${describeValue(plan)}`);
-}
-
-/** A stream that failed before its job had begun to read would end the program. It keeps its error. */
-function guardStreams(root: QueryNode): void {
-  for (const node of nodesOf(root)) {
-    if ('held' in node && node.held instanceof Stream) node.held.once('error', () => {});
-  }
 }
 
 function summaryOf({
@@ -133,7 +125,7 @@ export class Engine {
   }
 
   /** The bytes that `write` would write. The job starts at the first read. */
-  stream<Columns>(plan: Plan<Columns>, options: StreamOptions = {}): Readable {
+  stream(plan: Plan, options: StreamOptions = {}): Readable {
     return this.#run(plan, options).stream(options.format);
   }
 
@@ -141,8 +133,8 @@ export class Engine {
    * Writes to a file or a `vol:` path, whole or not at all; `-` is standard output. A stream is ended
    * if the job succeeds, and destroyed if it fails.
    */
-  async write<Columns>(
-    plan: Plan<Columns>,
+  async write(
+    plan: Plan,
     target: string | Writable,
     options: WriteOptions = {},
   ): Promise<JobSummary> {
@@ -157,7 +149,7 @@ export class Engine {
   }
 
   /** The operators that would run the plan. */
-  async explain<Columns>(plan: Plan<Columns>, options: ExplainOptions = {}): Promise<string> {
+  async explain(plan: Plan, options: ExplainOptions = {}): Promise<string> {
     const { planned, profile } = await this.#run(plan, options).examine(options.analyze === true);
     return (await import('../profile/explain.js')).explainPlan(planned, profile);
   }
@@ -182,7 +174,6 @@ export class Engine {
 
   #run<Columns>(plan: Plan<Columns>, options: QueryOptions): Run {
     checkPlan(plan);
-    guardStreams(plan.node);
     // The job may start long after the caller has changed the object.
     const parameters = { ...options.parameters };
     return new Run(

@@ -27,6 +27,8 @@ const peekBytes = 2 * MiB;
 /** A shorter file is read as fast through the kernel's cache. */
 const leastDirectBytes = 32 * MiB;
 const longestPauseMilliseconds = 16;
+/** How long a peek waits in all, once a stream has begun. */
+const patienceMilliseconds = 2000;
 
 /** The path by which a worker reaches the file: `/dev/fd/5` means something else there. */
 function sharedPath(path: string, status: Stats): string | undefined {
@@ -66,26 +68,35 @@ function inspectPath(given: string): Inspected {
   return shared === undefined ? { name, path } : { name, path: shared, facts };
 }
 
-/** A read that waited would hold one of libuv's four threads, and nothing could cancel it. */
-async function untilReadable(name: string, descriptor: number, signal: AbortSignal): Promise<void> {
-  for (let pause = 1; ; pause = Math.min(2 * pause, longestPauseMilliseconds)) {
-    signal.throwIfAborted();
-    if (addon().isReadable({ name, descriptor })) return;
-    await new Promise((resolve) => setTimeout(resolve, pause));
-  }
-}
+/** Whether the bytes that a slow stream has given so far are enough to start with. */
+type Sufficiency = (head: Buffer) => boolean;
 
-/** Reads up to `limit` bytes. If that was all, the result needs no descriptor. */
+/**
+ * Reads up to `limit` bytes, or fewer that suffice if the stream is slow. If that was all, the result
+ * needs no descriptor.
+ */
 export async function peek(
   name: string,
   descriptor: number,
   limit: number,
   signal: AbortSignal,
+  suffices: Sufficiency = () => true,
 ): Promise<StreamInput> {
   const head = Buffer.allocUnsafeSlow(limit);
   let filled = 0;
+  let pause = 1;
+  let waited = 0;
   while (filled < limit) {
-    await untilReadable(name, descriptor, signal);
+    signal.throwIfAborted();
+    // A read that waited would hold one of libuv's four threads, and nothing could cancel it.
+    if (!addon().isReadable({ name, descriptor })) {
+      if (waited >= patienceMilliseconds && suffices(head.subarray(0, filled))) break;
+      await new Promise((resolve) => setTimeout(resolve, pause));
+      if (filled > 0) waited += pause;
+      pause = Math.min(2 * pause, longestPauseMilliseconds);
+      continue;
+    }
+    pause = 1;
     const count = await new Promise<number | undefined>((resolve) => {
       // The scan will meet any error again, and either waits it out or reports it.
       read(descriptor, head, filled, limit - filled, null, (error, bytes) =>
@@ -102,6 +113,7 @@ export async function peek(
 async function streamsOf(
   inspected: readonly Inspected[],
   signal: AbortSignal,
+  suffices?: Sufficiency,
 ): Promise<InputGroup> {
   const inputs: StreamInput[] = [];
   let bytes: number | undefined = 0;
@@ -111,7 +123,7 @@ async function streamsOf(
       inputs.push(input);
       if (bytes !== undefined) bytes += facts.end - facts.start;
     } else if (bytes !== undefined && input.descriptor !== undefined) {
-      const peeked = await peek(input.name, input.descriptor, unpeeked, signal);
+      const peeked = await peek(input.name, input.descriptor, unpeeked, signal, suffices);
       inputs.push(peeked);
       const length = peeked.head?.length ?? 0;
       unpeeked -= length;
@@ -128,12 +140,13 @@ export async function resolveInputs(
   paths: readonly string[],
   settings: Settings,
   signal: AbortSignal,
+  suffices?: Sufficiency,
 ): Promise<InputGroup> {
   const inspected = paths.map(inspectPath);
   const inputs: FileInput[] = [];
   let bytes = 0;
   for (const { name, path, descriptor, facts } of inspected) {
-    if (!facts) return streamsOf(inspected, signal);
+    if (!facts) return streamsOf(inspected, signal, suffices);
     const { cold, ...range } = facts;
     const size = range.end - range.start;
     const direct = cold && size >= leastDirectBytes && settings.directIo === 'on';

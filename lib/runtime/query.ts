@@ -1,16 +1,17 @@
 // One run of a query: opens its inputs, binds it, and has it planned.
 import { invalidArgument, VolcanoError } from '../addon/error.js';
+import type { Wishes } from '../optimizer/bind/bind.js';
 import type { Binding, Bound } from '../optimizer/bind/bound.js';
 import type { PlannedJob } from '../optimizer/job.js';
 import type { OutputFormat } from '../optimizer/query.js';
 import type { Table } from '../optimizer/table.js';
-import type { FixedKey } from '../plan/keys.js';
 import { type NodeOf, nodesOf, type QueryNode, type SourceNode } from '../plan/query.js';
 import { formatOfPath, type TableFormat } from '../plan/table-options.js';
 import type { Field } from '../plan/types.js';
 import { isStreamPath } from './claims.js';
 import type { InferringPlanner } from './retry.js';
 import { readsTables } from './source.js';
+import { listed } from './tables/names.js';
 import type { Site } from './task.js';
 
 export interface QueryRequest {
@@ -20,8 +21,10 @@ export interface QueryRequest {
   readonly path?: string;
   /** Types are inferred from all of each file. */
   readonly thorough?: boolean;
-  /** Its tables were all given the same `types`, so each need not have all that they name. */
-  readonly sharesTypes?: boolean;
+  /** Its tables were all given the same `types`, with these names, each of which one must have. */
+  readonly sharedTypes?: readonly string[];
+  /** Whole rows are duplicates only if their fields are spelt alike. */
+  readonly comparesText?: boolean;
   /** Changes the query once its columns are known. */
   readonly adjust?: (bound: Bound, binding: Binding) => Bound;
 }
@@ -37,6 +40,7 @@ export class QueryPlanner implements InferringPlanner {
   readonly #node: QueryNode;
   readonly #request: QueryRequest;
   readonly #streams = new Set<string>();
+  readonly #tables: Table[] = [];
   #firstFormat: TableFormat | undefined;
 
   constructor(node: QueryNode, request: QueryRequest) {
@@ -66,10 +70,12 @@ export class QueryPlanner implements InferringPlanner {
     const { planRows, recordFormatOf } = await import('../optimizer/query.js');
     const binder = new Binder({
       parameters,
-      open: (source, unnamed = []) => this.#open(source, unnamed, site),
+      comparesText: this.#request.comparesText,
+      open: (source, wishes) => this.#open(source, wishes, site),
       decide: (choice) => this.#decide(choice),
     });
     const written = await binder.bind(node);
+    this.#checkSharedTypes();
     const bound = this.#request.adjust?.(written, binder.binding) ?? written;
     this.fields = bound.outputs.map(({ name, column }) => ({ name, type: column.type }));
 
@@ -93,7 +99,18 @@ export class QueryPlanner implements InferringPlanner {
     return storingTable(planned, this.fields, site.resources.settings);
   }
 
-  async #open(node: SourceNode, unnamed: readonly FixedKey[], site: Site): Promise<Table> {
+  #checkSharedTypes(): void {
+    const tables = this.#tables;
+    for (const name of this.#request.sharedTypes ?? []) {
+      if (tables.some((table) => table.find(name) !== undefined)) continue;
+      const lists = tables.map(
+        (table) => `${table.name} has ${listed(table.fields.map((field) => field.name))}`,
+      );
+      throw invalidArgument([`--type names '${name}', but no input has that column`, ...lists].join('; '));
+    }
+  }
+
+  async #open(node: SourceNode, { unnamed = [], ...names }: Wishes, site: Site): Promise<Table> {
     for (const path of 'paths' in node ? new Set(node.paths.filter(isStreamPath)) : []) {
       if (this.#streams.has(path)) {
         const name = path === '-' ? 'standard input' : path;
@@ -113,7 +130,7 @@ export class QueryPlanner implements InferringPlanner {
       case 'read': {
         if (await readsTables(node, site.volumes)) {
           if (unnamed.length > 0) throw invalidArgument("a table is sorted by its columns' names");
-          return this.#open({ op: 'storedTable', paths: node.paths }, [], site);
+          return this.#open({ op: 'storedTable', paths: node.paths }, {}, site);
         }
         const { recordTable } = await import('./record-table.js');
         const name = node.paths[0] === '-' ? 'standard input' : node.paths.join(', ');
@@ -121,15 +138,16 @@ export class QueryPlanner implements InferringPlanner {
       }
       case 'table': {
         const { openTable } = await import('./tables/open.js');
-        const table = await openTable({ ...node, sharesTypes: this.#request.sharesTypes }, site, {
-          thorough: this.#request.thorough,
-        });
+        const { sharedTypes, thorough } = this.#request;
+        const sharesTypes = sharedTypes !== undefined;
+        const table = await openTable({ ...node, ...names, sharesTypes }, site, { thorough });
+        this.#tables.push(table);
         this.canRetry ||= table.canRetry && table.fields.some(({ isInferred }) => isInferred);
         return table;
       }
       case 'tableStream':
         return (await import('./program/bytes.js')).openStreamTable(
-          { ...node, stream: node.held as never },
+          { ...node, ...names, stream: node.held as never },
           site,
         );
       case 'values':

@@ -40,7 +40,7 @@ RowPrinter::RowPrinter(const RowLayout& layout, const std::vector<std::string>& 
                  std::string_view("+-.:").find(dialect.delimiter) != std::string_view::npos) {
   for (const Slot& slot : layout.slots()) {
     const size_t index = columns_.size();
-    std::string label(index == 0 ? "" : ",");
+    std::string label(",");
     if (dialect.isJson) {
       std::string name(names[index].size() * kMaxJsonEscapeBytes + 2, 0);
       label.append(name.data(), printJsonString(name.data(), names[index])).append(":");
@@ -102,7 +102,7 @@ char* RowPrinter::adaptToDialect(char* start, char* end, Type type) const {
 }
 
 char* RowPrinter::printDelimited(const char* row, uint32_t length, bool isPlain, char* out) const {
-  const char* const line = out;
+  char* const line = out;
   const char delimiter = dialect_.delimiter;
   const bool isUnusual = isUnusual_;
   for (const Column& column : columns_) {
@@ -125,18 +125,26 @@ char* RowPrinter::printDelimited(const char* row, uint32_t length, bool isPlain,
     *out++ = delimiter;
   }
   out -= out != line;
-  // Readers skip a blank line.
-  if (out == line) out = printField({}, out);
+  // Readers skip a row of nothing but delimiters and spaces, so its first field is quoted.
+  const auto isBlank = [&](char byte) { return byte == delimiter || byte == ' ' || byte == '\t'; };
+  if (out == line || (isBlank(*line) && std::all_of(line, out, isBlank))) [[unlikely]] {
+    char* const end = std::find(line, out, delimiter);
+    std::copy_backward(end, out, out + 2);
+    std::copy_backward(line, end, end + 1);
+    *line = end[1] = '"';
+    out += 2;
+  }
   *out = '\r';
   return out + dialect_.crlf;
 }
 
 char* RowPrinter::printJson(const char* row, uint32_t length, bool isPlain, char* out) const {
-  *out++ = '{';
+  char* const line = out;
   for (const Column& column : columns_) {
     const Slot& slot = column.slot;
     const std::string_view text =
         slot.type.isText() ? checkedText(slot, row, length) : std::string_view();
+    if (column.isVerbatim && text.empty() && !slot.isNull(row)) continue;
     out = copyBytes(out, column.label);
     if (slot.isNull(row)) {
       out = copyBytes(out, "null");
@@ -157,6 +165,9 @@ char* RowPrinter::printJson(const char* row, uint32_t length, bool isPlain, char
       *out++ = '"';
     }
   }
+  // The brace takes the place of the first key's comma.
+  *line = '{';
+  out += out == line;
   *out++ = '}';
   return out;
 }

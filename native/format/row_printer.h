@@ -27,6 +27,7 @@ class RowPrinter {
   };
 
   // `verbatim` tells for each column whether its text goes into JSON as it is, if it is JSON.
+  // An empty one leaves its key out.
   RowPrinter(const RowLayout& layout, const std::vector<std::string>& names,
              const std::vector<bool>& verbatim, LineDialect dialect);
 

@@ -39,6 +39,7 @@ Selection decodeSelection(const Value& node, const Value& source, const Dialect&
     Selection::Column& selected = selection.columns.emplace_back();
     if (dialect.isJson) {
       selected.path = column.text("path");
+      selected.asJson = column.flag("asJson");
       if (!column.has("holds")) continue;
       const bool holdsStrings = column.choice("holds", {"strings", "tokens"}) == 0;
       selected.refusedKind = holdsStrings ? Cell::kToken : Cell::kString;

@@ -31,7 +31,7 @@ test.for([
     return isPlain ? text : `"${text.replaceAll('"', '""')}"`;
   };
   const wanted = rows.map(
-    (row) => row.map(field).join(dialect.delimiter) + (dialect.crlf ? '\r' : ''),
+    (row) => (row.every((value) => value === null) ? '""' : '') + row.map(field).join(dialect.delimiter) + (dialect.crlf ? '\r' : ''),
   );
   expect(await format(everyType, rows, { format: dialect })).toEqual(wanted);
 });
@@ -102,10 +102,10 @@ test('verbatim text goes into JSON bare exactly if it is JSON', async () => {
     texts.map((text) => [text]),
     { format: jsonl, verbatim: [0] },
   );
-  expect(found).toEqual(texts.map((text) => `{"v":${asMember(text)}}`));
+  expect(found).toEqual(texts.map((text) => (text ? `{"v":${asMember(text)}}` : '{}')));
 });
 
-test('a row of one null is not a blank line', async () => {
+test('a row of nulls is not a blank line', async () => {
   expect(await format(['int32'], [[null], [1n]], { format: csv })).toEqual(['""', '1']);
   expect(
     await format(
@@ -116,7 +116,7 @@ test('a row of one null is not a blank line', async () => {
       ],
       { format: csv },
     ),
-  ).toEqual([',', '"",']);
+  ).toEqual(['"",', '"",']);
 });
 
 test('lines far longer than those before them are whole, and keep their keys', async () => {

@@ -82,12 +82,12 @@ test('the text of a field is JSON in every row or in none', async () => {
   const withLate = (line) => [filler, line, Array(20).fill(filler)].flat(2);
   const wanted = [0, 1].map((index) => ({ index, asText: true }));
   const { table, rows } = await read(filler[0], { wanted });
-  expect(table.fields.map(({ isJson }) => isJson)).toEqual([true, undefined]);
+  expect(table.fields.map(({ json }) => json)).toEqual(['tokens', 'strings']);
   expect(rows[0][0]).toBe('1.50');
   await expect(read(withLate('{"n":"x"}'), { wanted })).rejects.toThrow("'x', which is a string");
   await expect(read(withLate('{"s":[]}'), { wanted })).rejects.toThrow('which is not a string');
   const mixed = await read([filler[0], '{"n":"x"}'], { wanted });
-  expect(mixed.table.fields[0]).toEqual({ name: 'n', type: 'string', isInferred: true });
+  expect(mixed.table.fields[0]).toEqual({ name: 'n', type: 'string', isInferred: true, json: 'mixed' });
 });
 
 test.each([

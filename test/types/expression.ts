@@ -1,6 +1,7 @@
 // Compiled, never run.
 import { col, type Expression, lit, param, type TypeOf, when } from '../../lib/plan/expression.js';
 import type { ColumnValue } from '../../lib/plan/types.js';
+import type { Same } from './same.js';
 
 interface Columns {
   n: 'int32';
@@ -13,9 +14,6 @@ interface Columns {
   raw: 'bytes';
   found: 'unknown';
 }
-
-type Same<A, B> =
-  (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 
 /** Can be called with no argument only if the expression's values have exactly that type. */
 declare function values<E extends Expression<keyof Columns>>(

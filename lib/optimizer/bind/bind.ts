@@ -4,21 +4,32 @@ import type { FixedKey } from '../../plan/keys.js';
 import type { Sort } from '../../plan/logical.js';
 import type { NodeOf, QueryNode, SourceNode } from '../../plan/query.js';
 import { isText } from '../../plan/types.js';
-import { bindExpression } from '../bind-expression.js';
+import { isTime } from '../coercion.js';
 import { bindFetch } from '../fetch.js';
 import type { Column, Ordering, Scan } from '../relation.js';
-import type { Table } from '../table.js';
+import type { Reading, Table } from '../table.js';
 import { Binding, type Bound, checkNames, Extension, type Output, outputOf } from './bound.js';
 import { bindConcat, bindJoin, bindSet } from './combine.js';
 import { bindDivide } from './divide.js';
 import { bindExchange } from './exchange.js';
 import { bindDistinct, bindGroup } from './group.js';
+import { mentionsOf } from './mentions.js';
+
+/** What a query wants of an input. */
+export interface Wishes {
+  /** A read of fixed-width records gets these as its last fields. */
+  readonly unnamed?: readonly FixedKey[];
+  /** The names that any operation above it uses, and those that the nearest ones do. */
+  readonly mentioned?: readonly string[];
+  readonly needed?: readonly string[];
+}
 
 /** What binding needs from outside. */
 export interface Surroundings {
   readonly parameters: Readonly<Record<string, unknown>>;
-  /** A read of fixed-width records gets `unnamed` as its last fields. */
-  open(node: SourceNode, unnamed?: readonly FixedKey[]): Promise<Table>;
+  /** Whole rows are duplicates only if their fields are spelt alike. */
+  readonly comparesText?: boolean;
+  open(node: SourceNode, wishes: Wishes): Promise<Table>;
   /** The index of the plan to use. */
   decide(node: NodeOf<'choose'>): Promise<number>;
 }
@@ -33,6 +44,7 @@ const mostNodes = 1000;
 const leastSampledBytes = 2 ** 20;
 /** Of a field that is not text, in its file. */
 const usualNumberBytes = 7;
+const keepingColumns = ['filter', 'order', 'sortedBy', 'limit', 'distinct', 'exchange', 'concat'];
 
 function plain(columns: readonly Column[]): Output[] {
   return columns.map((column) => ({ name: column.name, column }));
@@ -48,7 +60,7 @@ export class Binder {
     this.#surroundings = surroundings;
   }
 
-  async bind(node: QueryNode): Promise<Bound> {
+  async bind(node: QueryNode, wishes: Wishes = {}): Promise<Bound> {
     if (++this.#nodes > mostNodes) {
       throw new VolcanoError(
         'INVALID_PLAN',
@@ -56,17 +68,26 @@ export class Binder {
       );
     }
     if (node.op === 'choose') {
-      return this.bind(node.plans[await this.#surroundings.decide(node)] as QueryNode);
+      return this.bind(node.plans[await this.#surroundings.decide(node)] as QueryNode, wishes);
     }
     if (node.op === 'sort') return this.#bindSortOfRecords(node);
-    if (!('input' in node)) return this.#bindTable(await this.#surroundings.open(node));
-    const input = await this.bind(node.input);
+    if (!('input' in node)) return this.#bindTable(await this.#surroundings.open(node, wishes));
+    const below = (side: 'left' | 'right'): Wishes => {
+      const { mentioned = [], needed = [] } = wishes;
+      const own = mentionsOf(node);
+      const keys = node.op === 'join' ? node.on.map((key) => key[side]) : undefined;
+      return {
+        mentioned: [...new Set([...mentioned, ...own, ...(keys ?? [])])],
+        needed: keys ?? [...own, ...(keepingColumns.includes(node.op) ? needed : [])],
+      };
+    };
+    const input = await this.bind(node.input, below('left'));
     if (node.op === 'fetch') {
       const table = await this.bind({ op: 'storedTable', paths: node.paths, rid: node.rid });
       return bindFetch(this.binding, node, input, table);
     }
     if (!('other' in node)) return this.#bindUnary(node, input);
-    const other = await this.bind(node.other);
+    const other = await this.bind(node.other, below('right'));
     if (node.op === 'join') return bindJoin(this.binding, node, input, other);
     if (node.op === 'set') return bindSet(this.binding, node, input, other);
     if (node.op === 'concat') return bindConcat(this.binding, input, other);
@@ -80,33 +101,40 @@ export class Binder {
     const textBytes =
       rows && bytes && texts ? Math.max(bytes / rows - otherBytes, texts) / texts : undefined;
     const fields: Scan['fields'][number][] = [];
-    const outputs = table.fields.map(
-      ({ name, type, isInferred, isJson, record }, index): Output => {
-        const add = (asText: boolean): Column => {
-          const column = {
-            ...this.binding.column(name, asText ? 'string' : type),
-            get textBytes(): number | undefined {
-              if (asText) return usualNumberBytes;
-              const isWorthSampling = isText(type) && (bytes ?? 0) > leastSampledBytes;
-              return (isWorthSampling && table.statistics?.(index)?.textBytes) || textBytes;
-            },
-          };
-          fields.push({ column, index, asText });
-          return column;
+    const all = table.fields.map((field, index): Output => {
+      const { name, type, isInferred, isUntyped, record } = field;
+      const add = (asText: Reading): Column => {
+        const column = {
+          ...this.binding.column(name, asText ? 'string' : type),
+          get textBytes(): number | undefined {
+            if (!isText(type)) return usualNumberBytes;
+            const isWorthSampling = (bytes ?? 0) > leastSampledBytes;
+            return (isWorthSampling && table.statistics?.(index)?.textBytes) || textBytes;
+          },
         };
-        const column = add(false);
-        const hasText = isInferred && (type !== 'string' || isJson);
-        const text = hasText ? (type === 'string' ? column : add(true)) : undefined;
-        const answersTo = (given: string): boolean => table.find(given) === index;
-        return { name, column, text, isJson, record, answersTo };
-      },
-    );
+        fields.push({ column, index, asText });
+        return column;
+      };
+      const column = add(false);
+      const text = isInferred ? (type === 'string' ? column : add(true)) : undefined;
+      // JSON has no dates, so there too they keep their text.
+      const json = field.json ? add('json') : isTime(type) ? text : undefined;
+      const answersTo = (given: string): boolean => table.find(given) === index;
+      return { name, column, text, json, holds: field.json, isUntyped, record, answersTo };
+    });
+    const within = (index: number): Output[] =>
+      all.filter((_, at) => table.fields[at]?.within === index);
+    const owners = new Set(table.fields.map((field) => field.within));
+    const outputs = all.flatMap((output, at) => {
+      if (table.fields[at]?.within !== undefined) return [];
+      return owners.has(at) ? { ...output, parts: within(at) } : output;
+    });
     return { relation: { op: 'scan', table, fields }, outputs, name: table.name };
   }
 
   async #bindSortOfRecords({ input, keys }: Sort): Promise<Bound> {
     const unnamed = keys.filter((key): key is FixedKey => key !== 'record' && !('by' in key));
-    const all = this.#bindTable(await this.#surroundings.open(input, unnamed));
+    const all = this.#bindTable(await this.#surroundings.open(input, { unnamed }));
     const count = all.outputs.length - unnamed.length;
     const bound = { ...all, outputs: all.outputs.slice(0, count) };
     const orderings = keys.flatMap((key): Ordering[] => {
@@ -137,7 +165,7 @@ export class Binder {
           const isSame = 'column' in value && value.column === name;
           return isSame
             ? { ...output, name }
-            : { ...output, name, answersTo: undefined, record: undefined };
+            : { ...output, name, answersTo: undefined, record: undefined, parts: undefined };
         });
         const old = node.op === 'select' ? [] : bound.outputs;
         const outputs = [
@@ -188,7 +216,7 @@ export class Binder {
           relation: { op: 'limit', input, count: node.count, offset: node.offset },
         };
       case 'distinct':
-        return bindDistinct(binding, node, bound);
+        return bindDistinct(binding, node, bound, this.#surroundings.comparesText);
       case 'group':
         return bindGroup(binding, node, bound);
       case 'exchange':
@@ -207,7 +235,7 @@ export class Binder {
     }
     const node =
       'column' in given ? ({ op: 'column', name: given.column } as const) : given.expression;
-    const predicate = bindExpression(node, this.binding.scopeOf(bound));
+    const predicate = this.binding.expression(node, bound);
     if (predicate.type === 'boolean')
       return { ...bound, relation: { op: 'filter', input, predicate } };
     throw invalidArgument(

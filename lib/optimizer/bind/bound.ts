@@ -1,5 +1,6 @@
 // A relation together with the names by which a user knows its columns.
 import { invalidArgument } from '../../addon/error.js';
+import type { ExpressionNode } from '../../plan/expression.js';
 import type { FunctionSpec } from '../../plan/functions.js';
 import type { RecordFormat } from '../../plan/logical.js';
 import type { Callee } from '../../plan/operators/calls.js';
@@ -8,14 +9,20 @@ import type { Scalar } from '../../plan/scalar.js';
 import { checkType, type DataType } from '../../plan/types.js';
 import { bindExpression, castTo, commonType, type Scope } from '../bind-expression.js';
 import { type Calling, type Column, type Ordering, type Relation, scalarOf } from '../relation.js';
+import type { TableField } from '../table.js';
 
 export interface Output {
   readonly name: string;
   readonly column: Column;
   /** The same field as its file spells it, which is what is written if it has only passed through. */
   readonly text?: Column;
-  /** That text is JSON. */
-  readonly isJson?: boolean;
+  /** The same for JSON Lines: its JSON, which is empty where a row lacked the key. */
+  readonly json?: Column;
+  readonly holds?: TableField['json'];
+  /** No value of it has been seen, so it takes the type that its use calls for. */
+  readonly isUntyped?: boolean;
+  /** Paths within its JSON, which can be named as long as it is there. */
+  readonly parts?: readonly Output[];
   /** It is a whole opaque record, or a field of one. */
   readonly record?: RecordFormat | 'field';
   /** Whether a user means this column by another name, which differs in case, say. */
@@ -30,7 +37,9 @@ export interface Bound {
 }
 
 export function findOutput({ outputs }: Bound, name: string): Output | undefined {
-  return outputs.find((own) => own.name === name) ?? outputs.find((own) => own.answersTo?.(name));
+  const among = (list: readonly Output[]): Output | undefined =>
+    list.find((own) => own.name === name) ?? list.find((own) => own.answersTo?.(name));
+  return among(outputs) ?? among(outputs.flatMap(({ parts }) => parts ?? []));
 }
 
 export function outputOf(bound: Bound, name: string): Output {
@@ -75,12 +84,21 @@ export class Binding {
     return Object.entries(types).map(([name, type]) => this.column(name, checkType(name, type)));
   }
 
-  scopeOf(bound: Bound): Scope {
-    const column = (name: string): { index: number; type: DataType } => {
-      const { id, type } = outputOf(bound, name).column;
-      return { index: id, type };
-    };
-    return { column, parameters: this.parameters, varying: this.varying };
+  /** Untyped columns take the first type with which the expression makes sense. */
+  expression(node: ExpressionNode, bound: Bound): Scalar {
+    let refusal: unknown;
+    for (const guess of ['string', 'float64', 'timestamp', 'boolean'] as const) {
+      const column: Scope['column'] = (name) => {
+        const { column, isUntyped } = outputOf(bound, name);
+        return { index: column.id, type: column.type, castTo: isUntyped ? guess : undefined };
+      };
+      try {
+        return bindExpression(node, { column, parameters: this.parameters, varying: this.varying });
+      } catch (error) {
+        refusal ??= error;
+      }
+    }
+    throw refusal;
   }
 
   calling(bound: Bound, name: string, callee: Callee, answer: readonly Column[] = []): Calling {
@@ -134,7 +152,7 @@ export class Extension {
     }
     const { expression } = node;
     if (expression.op === 'column') return outputOf(this.#bound, expression.name);
-    const value = bindExpression(expression, this.#binding.scopeOf(this.#bound));
+    const value = this.#binding.expression(expression, this.#bound);
     return { name, column: this.compute(name, value) };
   }
 
@@ -159,9 +177,11 @@ export function align(
 ): [Column, Column] {
   const type = commonType(a.column.type, b.column.type);
   if (type) return [left.cast(a.column, type), right.cast(b.column, type)];
+  if (a.isUntyped && !b.text) return [left.cast(a.column, b.column.type), b.column];
+  if (b.isUntyped && !a.text) return [a.column, right.cast(b.column, a.column.type)];
   const [first, second] = [a.text ?? a.column, b.text ?? b.column];
   if (first.type === second.type) return [first, second];
   throw invalidArgument(
-    `the column '${a.name}' is ${a.column.type} on the left, but '${b.name}' is ${b.column.type} on the right; cast one of them`,
+    `the column '${a.name}' is ${a.column.type} on the left, but '${b.name}' is ${b.column.type} on the right; give them one type with --type (types or cast in the library)`,
   );
 }

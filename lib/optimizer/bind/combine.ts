@@ -1,7 +1,6 @@
 // Binds the operations on two inputs: joins, set operations and concatenation.
 import { invalidArgument } from '../../addon/error.js';
 import type { JoinKind, NodeOf, SetKind } from '../../plan/query.js';
-import { bindExpression } from '../bind-expression.js';
 import type { Column, Match, Pair, Parts } from '../relation.js';
 import {
   align,
@@ -50,12 +49,16 @@ class Correspondence {
   add(a: Output, b: Output): Output {
     const [left, right] = align(this.sides, [a, b]);
     this.keys.push({ left, right });
-    const keepsText = a.text && b.text && a.isJson === b.isJson;
     const isSameRecord = JSON.stringify(a.record) === JSON.stringify(b.record);
+    const column = this.#merge(left, right);
     return {
       ...a,
-      column: this.#merge(left, right),
-      text: keepsText && a.text && b.text ? this.#merge(a.text, b.text) : undefined,
+      column,
+      text: a.text === left && b.text === right ? column : a.text && b.text && this.#merge(a.text, b.text),
+      json: a.json && b.json && this.#merge(a.json, b.json),
+      holds: a.holds === b.holds ? a.holds : 'mixed',
+      isUntyped: a.isUntyped && b.isUntyped,
+      parts: undefined,
       record: isSameRecord ? a.record : undefined,
     };
   }
@@ -82,19 +85,21 @@ export function bindJoin(binding: Binding, node: NodeOf<'join'>, left: Bound, ri
   });
 
   const taken = new Set(left.outputs.map(({ name }) => name));
+  // A path within a left column has no place for the key of a right row without a partner.
+  const dropped = keys.filter(({ own }) => parts.rightAlone === 'none' || left.outputs.includes(own));
   const rest = right.outputs
-    .filter((output) => !keys.some(({ other }) => other === output))
+    .filter((output) => !dropped.some(({ other }) => other === output))
     .map((output): Output => {
       if (!taken.has(output.name)) return output;
       let name = `${output.name}_right`;
       while (taken.has(name) || right.outputs.some((other) => other.name === name))
         name += '_right';
       taken.add(name);
-      return { ...output, name, answersTo: undefined, record: undefined };
+      return { ...output, name, answersTo: undefined, record: undefined, parts: undefined };
     });
   const name = `the join of ${left.name} and ${right.name}`;
   const paired = { relation: left.relation, outputs: [...left.outputs, ...rest], name };
-  const predicate = node.where && bindExpression(node.where, binding.scopeOf(paired));
+  const predicate = node.where && binding.expression(node.where, paired);
   if (predicate && predicate.type !== 'boolean') {
     throw invalidArgument(`a join's where must be true or false, not ${predicate.type}`);
   }

@@ -28,12 +28,12 @@ function presenceOf(column: Column): Scalar {
 }
 
 /** A sum of int64 may pass that type's limits on its way. */
-function accumulatorOf(name: string, { column, text }: Output): DataType {
-  if (column.type === 'float64') return column.type;
+function accumulatorOf(name: string, { column, text, isUntyped }: Output): DataType {
+  if (column.type === 'float64' || isUntyped) return 'float64';
   if (column.type === 'int32') return 'int64';
   const scale = column.type === 'int64' ? 0 : decimalOf(column.type)?.scale;
   if (scale !== undefined) return decimalType(maxPrecision, scale);
-  const advice = text || column.type === 'string' ? '; if it holds numbers, give it a type' : '';
+  const advice = text || column.type === 'string' ? '; if it holds numbers, give it a type with --type, or name what stands for null with --na (types and nulls in the library)' : '';
   throw invalidArgument(
     `${name} needs numbers, but the column '${column.name}' is ${column.type}${advice}`,
   );
@@ -50,10 +50,28 @@ export function firstOfEach(
   return { op: 'first', input: extension.relation, keys, position, algorithm };
 }
 
-export function bindDistinct(binding: Binding, node: NodeOf<'distinct'>, bound: Bound): Bound {
+/** Tells the JSON string "1" from the number 1, which are the same text. */
+function kindsOf(below: Extension, outputs: readonly Output[]): Column[] {
+  return outputs.flatMap(({ name, json, holds, column }) => {
+    if (!json || holds !== 'mixed' || column.type !== 'string') return [];
+    const args = [scalarOf(json), literal('string', '"')];
+    const isString: Scalar = { op: 'startsWith', type: 'boolean', args };
+    const value: Scalar = { op: 'coalesce', type: 'boolean', args: [isString, literal('boolean', 'false')] };
+    return below.compute(`the kind of ${name}`, value);
+  });
+}
+
+export function bindDistinct(
+  binding: Binding,
+  node: NodeOf<'distinct'>,
+  bound: Bound,
+  comparesText = false,
+): Bound {
   const outputs = node.by?.map((name) => outputOf(bound, name)) ?? bound.outputs;
-  const keys = outputs.map(({ column }) => column);
-  const input = firstOfEach(binding, bound, keys, node.algorithm);
+  const below = new Extension(binding, bound);
+  const values = outputs.map(({ column, text }) => (comparesText && !node.by && text) || column);
+  const keys = [...new Set(values), ...kindsOf(below, outputs)];
+  const input = firstOfEach(binding, { ...bound, relation: below.relation }, keys, node.algorithm);
   const order = [{ column: input.position }];
   return { ...bound, relation: { op: 'sort', input, keys: order, isIncidental: true } };
 }
@@ -140,15 +158,28 @@ function hasOneSpelling(type: DataType): boolean {
   return type === 'int32' || type === 'int64' || type === 'date';
 }
 
+function unlessEmpty(column: Column): Scalar {
+  const text = scalarOf(column);
+  const isEmpty: Scalar = { op: 'eq', type: 'boolean', args: [text, literal('string', '')] };
+  return { op: 'if', type: 'string', args: [isEmpty, literal('string'), text] };
+}
+
 export function bindGroup(binding: Binding, node: NodeOf<'group'>, bound: Bound): Bound {
   const below = new Extension(binding, bound);
   const folds = new Folds(binding);
-  const keys = node.by.map((name): Output => {
-    const output = outputOf(bound, name);
-    const { text, column } = output;
-    const spelt = text && text.id !== column.id && !hasOneSpelling(column.type);
-    const kept = spelt ? folds.add(name, 'min', scalarOf(text)) : undefined;
-    return { ...output, record: undefined, text: text?.id === column.id ? text : kept };
+  const given = node.by.map((name) => outputOf(bound, name));
+  const kinds = kindsOf(below, given);
+  const keys = given.map((output): Output => {
+    const { name, column, text, json, holds } = output;
+    const key = { ...output, record: undefined, parts: undefined, text: undefined, json: undefined };
+    if (hasOneSpelling(column.type)) return key;
+    const spelt = (own: Column): Column => folds.add(name, 'min', unlessEmpty(own), own.textBytes);
+    const isPlain = column.type === 'string' && holds === 'strings';
+    return {
+      ...key,
+      text: text && (text.id === column.id ? text : spelt(text)),
+      json: json && !isPlain ? spelt(json) : undefined,
+    };
   });
 
   const own = node.aggregates.flatMap(({ name, aggregate }) =>
@@ -170,7 +201,7 @@ export function bindGroup(binding: Binding, node: NodeOf<'group'>, bound: Bound)
   let relation: Aggregate = {
     op: 'aggregate',
     input: below.relation,
-    keys: keys.map(({ column }) => column),
+    keys: [...keys.map(({ column }) => column), ...kinds],
     folds: folds.folds,
     algorithm: node.algorithm,
   };

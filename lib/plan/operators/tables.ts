@@ -38,6 +38,8 @@ export type ColumnPlace =
       readonly path: string;
       /** Any other kind of value is a mismatch. Tokens are all that are not strings. */
       readonly holds?: 'strings' | 'tokens';
+      /** It is read as its JSON, which is empty where the key is missing. */
+      readonly asJson?: boolean;
     };
 
 export interface TextSource {

@@ -1,20 +1,17 @@
 // A program's stream of bytes as the input of a job.
 import { isUint8Array } from 'node:util/types';
 import { VolcanoError } from '../../addon/error.js';
-import type { TableFormat, TableOptions } from '../../plan/table-options.js';
 import { TimeSlice } from '../promises.js';
 import { describeValue } from '../row-codec.js';
-import { openTable, type TextTable } from '../tables/open.js';
+import { openTable, type TableSpec, type TextTable } from '../tables/open.js';
 import type { Site } from '../task.js';
 import { feed } from './feed.js';
 import { ProgramInput, type Values } from './input.js';
 
 export type ByteStream = Values<Uint8Array | string>;
 
-export interface StreamTableSpec {
-  readonly format: TableFormat;
+export interface StreamTableSpec extends Omit<TableSpec, 'paths'> {
   readonly stream: ByteStream;
-  readonly options: TableOptions;
 }
 
 const name = 'the input stream';
@@ -55,9 +52,9 @@ export function feedBytes(stream: ByteStream, site: Site): number {
 }
 
 export function openStreamTable(
-  { format, stream, options }: StreamTableSpec,
+  { stream, ...spec }: StreamTableSpec,
   site: Site,
 ): Promise<TextTable> {
   const paths = [{ name, descriptor: feedBytes(stream, site) }];
-  return openTable({ format, paths, options }, site);
+  return openTable({ ...spec, paths }, site);
 }

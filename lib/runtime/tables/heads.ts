@@ -3,7 +3,7 @@ import { isAscii } from 'node:buffer';
 import { closeSync, constants, openSync, read } from 'node:fs';
 import { promisify } from 'node:util';
 import { fromSystem, invalidArgument, VolcanoError } from '../../addon/error.js';
-import { MiB } from '../../optimizer/resources.js';
+import { KiB, MiB } from '../../optimizer/resources.js';
 import type { TextForm } from '../../plan/operators/tables.js';
 import { isStoredPath } from '../../plan/paths.js';
 import type { FileInput, StreamInput } from '../../plan/physical.js';
@@ -28,6 +28,7 @@ export interface Head extends Pick<TextForm, 'name' | 'isGzip' | 'utf16' | 'char
 }
 
 const peekBytes = 2 * MiB;
+const leastGzipBytes = 16 * KiB;
 
 const otherFormats: readonly (readonly [RegExp, string])[] = [
   [/^(504b0304|d0cf11e0)/, 'a spreadsheet or an archive; save or unpack it as CSV'],
@@ -56,20 +57,31 @@ function open({ name, path }: TextInput): number {
   }
 }
 
-/** A stream comes back with a head. */
-export async function findInput(given: string | OwnStream, site: TableSite): Promise<TextInput> {
+/** Whether so much of a slow stream is likely to show its header and some rows. */
+function showsRows(head: Buffer, skip: number): boolean {
+  if (head.toString('hex', 0, 2) === '1f8b') return head.length >= leastGzipBytes;
+  return head.toString('latin1').split(/[\r\n]+/, skip + 4).length === skip + 4;
+}
+
+/** A stream comes back with a head. `skip` lines stand above its header. */
+export async function findInput(
+  given: string | OwnStream,
+  site: TableSite,
+  skip = 0,
+): Promise<TextInput> {
   const { released } = site;
-  if (typeof given !== 'string') return peek(given.name, given.descriptor, peekBytes, released);
+  const suffices = (head: Buffer): boolean => showsRows(head, skip);
+  if (typeof given !== 'string') return peek(given.name, given.descriptor, peekBytes, released, suffices);
   if (isStoredPath(given)) {
     throw invalidArgument(`${given} is not a file of text; pipe it in with volcano cp ${given} -`);
   }
-  const group = await resolveInputs([given], site.resources.settings, released);
+  const group = await resolveInputs([given], site.resources.settings, released, suffices);
   const [input] = (group as { inputs: readonly TextInput[] }).inputs as [TextInput];
   if (isFile(input) || input.head) return input;
   released.throwIfAborted();
   const descriptor = open(input);
   released.addEventListener('abort', () => closeSync(descriptor), { once: true });
-  return peek(input.name, descriptor, peekBytes, released);
+  return peek(input.name, descriptor, peekBytes, released, suffices);
 }
 
 async function firstBytes(input: TextInput, most: number): Promise<Buffer> {

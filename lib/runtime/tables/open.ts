@@ -1,8 +1,9 @@
 // Opens CSV, TSV and JSON Lines as tables.
 import { onDemand } from '../../optimizer/statistics.js';
-import type { Table, TableField } from '../../optimizer/table.js';
+import type { Reading, Table, TableField } from '../../optimizer/table.js';
 import type { LineEnding } from '../../plan/operators/tables.js';
 import {
+  type CheckedTableOptions,
   checkTableOptions,
   type DecimalMark,
   type TableFormat,
@@ -24,8 +25,10 @@ export interface TableSpec {
   readonly options: TableOptions;
   /** `types` is for several tables, so this one need not have all the columns that it names. */
   readonly sharesTypes?: boolean;
-  /** Paths in JSON that become fields if the table has them, although they lie within others. */
+  /** Names that may be asked of it. Paths in JSON among them become fields within others. */
   readonly mentioned?: readonly string[];
+  /** Names that will be. An input without even a header has these columns. */
+  readonly needed?: readonly string[];
 }
 
 /** How the first input is written. */
@@ -59,16 +62,39 @@ export function givenTypes(
   return new Map(entries.map(([name, type]) => [text.require(name, true), type]));
 }
 
-function fieldOf({ column, type }: Chosen): TableField {
-  const isInferred = type === undefined;
-  const json = isInferred && column.holds === 'tokens' ? { isJson: true } : {};
-  return { name: column.name, type: type ?? column.type, isInferred, ...json };
+function fieldOf({ column, type }: Chosen, isJson: boolean): TableField {
+  const { name, holds = 'mixed', hasValues } = column;
+  if (type) return { name, type, isInferred: false };
+  const field = { name, type: column.type, isInferred: true };
+  return { ...field, ...(isJson && { json: holds }), ...(!hasValues && { isUntyped: true }) };
 }
 
-/** The text of a JSON string is not JSON, so whoever passes text on must know which it is. */
-function heldToItsKind(column: TextColumn): TextColumn {
-  const { places, holds } = column;
-  return { ...column, places: places.map((place) => place && { ...place, holds }) };
+/** A string takes any value of JSON, so only this can tell that its type was inferred wrongly. */
+function readAs(column: TextColumn, reading: Reading): TextColumn {
+  const how = reading === 'json' ? { asJson: true } : { holds: column.holds };
+  return { ...column, places: column.places.map((place) => place && { ...place, ...how }) };
+}
+
+function chosenColumns(text: TextInputs, spec: TableSpec, options: CheckedTableOptions): Chosen[] {
+  if (options.columns) {
+    return Object.entries(options.columns).map(([name, type]) => ({
+      column: { ...text.require(name, true), name },
+      type,
+    }));
+  }
+  text.checkAlike(false);
+  const types = givenTypes(text, options.types, spec.sharesTypes);
+  const outermost = text.columns.filter(({ isNested }) => !isNested);
+  const typed = [...types.keys()].map(({ name }) => name);
+  const others = text.isVoid
+    ? [...new Set(spec.needed)].flatMap((name) => (typed.includes(name) ? [] : text.unseen(name)))
+    : columnsNamed(text, spec.mentioned);
+  const columns = new Set([...outermost, ...types.keys(), ...others]);
+  return [...columns].map((column) => ({ column, type: types.get(column) }));
+}
+
+function columnsNamed(text: TextInputs, names: readonly string[] = []): TextColumn[] {
+  return names.flatMap((name) => text.columns[text.names.find(name) ?? -1] ?? []);
 }
 
 /** `thorough` infers types from every row of the inputs that are files. */
@@ -78,27 +104,31 @@ export async function openTable(
   { thorough = false }: { readonly thorough?: boolean } = {},
 ): Promise<TextTable> {
   const options = checkTableOptions(spec.options);
-  const typed = Object.keys(options.columns ?? (spec.sharesTypes ? {} : (options.types ?? {})));
-  const mentioned = [...typed, ...(spec.mentioned ?? []).filter((name) => name.includes('.'))];
-  const text = await TextInputs.open({ ...spec, options, mentioned, isThorough: thorough }, site);
+  const typed = Object.keys(options.columns ?? options.types ?? {});
+  const needed = options.columns ? [] : (spec.needed ?? []);
+  const mentioned = [...(spec.sharesTypes ? [] : typed), ...needed];
+  const possible = options.columns ? [] : [...typed, ...(spec.mentioned ?? [])];
+  const request = { ...spec, options, mentioned, possible, isThorough: thorough };
+  const text = await TextInputs.open(request, site);
+  const canRetry = !text.survey.isComplete && !text.hasStream;
+  const chosen = chosenColumns(text, spec, options);
 
-  let chosen: Chosen[];
-  if (options.columns) {
-    chosen = Object.entries(options.columns).map(([name, type]) => ({
-      column: { ...text.require(name, true), name },
-      type,
-    }));
-  } else {
-    text.checkAlike(false);
-    const types = givenTypes(text, options.types, spec.sharesTypes);
-    const outermost = text.columns.filter(({ isNested }) => !isNested);
-    const nested = (spec.mentioned ?? []).flatMap(
-      (name) => text.columns[text.names.find(name) ?? -1] ?? [],
-    );
-    const columns = new Set([...outermost, ...types.keys(), ...nested]);
-    chosen = [...columns].map((column) => ({ column, type: types.get(column) }));
+  // No later row would belie the guess that a column without values is text.
+  const named = options.columns ? [] : columnsNamed(text, spec.mentioned);
+  const isUnknown = ({ column, type }: Chosen): boolean =>
+    !type && !column.hasValues && named.includes(column);
+  if (canRetry && !thorough && chosen.some(isUnknown)) {
+    return openTable(spec, site, { thorough: true });
   }
-  const fields = chosen.map(fieldOf);
+
+  const fields = chosen.map((own): TableField => {
+    const field = fieldOf(own, text.isJson);
+    if (options.columns || !own.column.isNested) return field;
+    const within = chosen.findIndex(
+      ({ column }) => !column.isNested && field.name.startsWith(`${column.name}.`),
+    );
+    return within < 0 ? field : { ...field, within };
+  });
   const fieldNames = fields.map(({ name }) => name);
   const names = new ColumnNames(text.name, fieldNames, !options.columns && !text.isJson);
   const { delimiter, lineEnding } = (text.sources[0] as Sniffed).form;
@@ -111,19 +141,23 @@ export async function openTable(
     bytes: text.bytes,
     sharesStandardInput: text.sharesStandardInput,
     dialect: { delimiter, decimalMark: text.decimalMark, lineEnding },
-    canRetry: !text.survey.isComplete && !text.hasStream,
+    canRetry,
     statistics: onDemand((index) =>
       sample.statisticsOf((chosen[index] as Chosen).column, (fields[index] as TableField).type),
     ),
     find: (name) => names.find(name),
     scan(wanted, group) {
-      const picked = wanted.map(({ index }) => chosen[index] as Chosen);
-      const types = picked.map((each, at) => (wanted[at]?.asText ? 'string' : fieldOf(each).type));
-      const columns = picked.map(({ column, type }, at) =>
-        type === undefined && types[at] === 'string' ? heldToItsKind(column) : column,
+      const types = wanted.map(({ index, asText }) =>
+        asText ? 'string' : (fields[index] as TableField).type,
       );
+      const columns = wanted.map(({ index, asText }, at) => {
+        const { column, type } = chosen[index] as Chosen;
+        return type === undefined && types[at] === 'string' ? readAs(column, asText) : column;
+      });
       // Whoever takes every field means every key of JSON, and must not lose one that came late.
-      const isComplete = !options.columns && new Set(picked).size === chosen.length;
+      const taken = new Set(wanted.map(({ index }) => index));
+      const isComplete =
+        !options.columns && fields.every(({ within }, at) => within !== undefined || taken.has(at));
       return { op: 'tableRows', ...text.scanOf(columns, group), types, isComplete };
     },
     // A batch of rows may span two clusters.

@@ -27,6 +27,8 @@ export interface TextRequest {
   readonly options: CheckedTableOptions;
   /** Columns that will be asked for. JSON is searched for them if the sample lacks them. */
   readonly mentioned: readonly string[];
+  /** These may be another table's, so they are sought only within keys that the sample has. */
+  readonly possible?: readonly string[];
   readonly isThorough: boolean;
 }
 
@@ -45,7 +47,7 @@ async function sniffAll(request: TextRequest, site: TableSite): Promise<Sniffed[
   const paths = request.paths.filter((path, at, all) => path !== '-' || all.indexOf('-') === at);
   if (paths.length === 0) throw invalidArgument('a table needs at least one path');
   const sources: Sniffed[] = [];
-  for (const path of paths) sources.push(await sniff(await findInput(path, site), format, options));
+  for (const path of paths) sources.push(await sniff(await findInput(path, site, options.skip), format, options));
   const filled = sources.filter(({ form, names }) => form.isJson || names.length > 0);
   return filled.length > 0 ? filled : sources.slice(0, 1);
 }
@@ -91,7 +93,12 @@ export class TextInputs {
       return surveyed(columns, request.isThorough);
     }
     const sampled = await surveyed([], request.isThorough);
-    const missing = request.mentioned.filter((name) => sampled.names.find(name) === undefined);
+    const likely = (request.possible ?? []).filter((path) =>
+      sampled.columns.some(({ name }) => path.startsWith(`${name}.`)),
+    );
+    const missing = [...new Set([...request.mentioned, ...likely])].filter(
+      (name) => sampled.names.find(name) === undefined,
+    );
     if (missing.length === 0) return sampled;
     const sought = missing.map((path) => ({ name: path, places: sources.map(() => ({ path })) }));
     const near = await surveyed(sought, request.isThorough);

@@ -23,16 +23,27 @@ class JsonSplitter : public Splitter {
       rows_[count] = parser_.takeRow(rest_);
       if (rows_[count].empty()) break;
       isAscii_ &= parser_.isAscii();
-      for (const JsonParser::Hit& hit : parser_.hits()) found_[hit.path] = hit.cell;
+      for (const JsonParser::Hit& hit : parser_.hits()) found_[hit.path] = &hit.cell;
       for (size_t column = 0; column < pathOfColumn_.size(); ++column) {
         const Selection::Column& wanted = selection_.columns[column];
-        const Cell cell = parser_.decoded(found_[pathOfColumn_[column]]);
+        const Cell* const found = found_[pathOfColumn_[column]];
+        if (wanted.asJson) {
+          cellsOf(column)[count] = found ? jsonOf(*found) : Cell(rows_[count].substr(0, 0), Cell::kToken);
+          continue;
+        }
+        const Cell cell = found ? parser_.decoded(*found) : Cell();
         if (cell.kind == wanted.refusedKind) refuse(wanted, cell, rows_[count]);
         cellsOf(column)[count] = cell;
       }
-      for (const JsonParser::Hit& hit : parser_.hits()) found_[hit.path] = {};
+      for (const JsonParser::Hit& hit : parser_.hits()) found_[hit.path] = nullptr;
     }
     return count;
+  }
+
+  Cell jsonOf(const Cell& cell) {
+    if (cell.kind == Cell::kNull || cell.kind == Cell::kToken) return parser_.decoded(cell);
+    if (!selection_.nulls.empty() && spellsNull(parser_.decoded(cell), selection_.nulls)) return {};
+    return parser_.decoded({{cell.text().begin() - 1, cell.text().end() + 1}, Cell::kToken});
   }
 
   void refuse(const Selection::Column& column, const Cell& cell, std::string_view row) const {
@@ -50,7 +61,7 @@ class JsonSplitter : public Splitter {
   JsonParser parser_;
   std::vector<uint32_t> pathOfColumn_;
   // By path.
-  std::vector<Cell> found_;
+  std::vector<const Cell*> found_;
 };
 
 }  // namespace
