@@ -3,4 +3,7 @@ import { csv } from 'volcano-engine';
 
 const orders = csv('orders.csv').select(['customer', 'item']);
 
-export default orders.divide(orders.select(['item'])).join(csv('customers.csv'), { on: 'customer' }).sort();
+export default orders
+  .divide(orders.select(['item']))
+  .join(csv('customers.csv'), { on: 'customer' })
+  .sort();

@@ -18,7 +18,10 @@ class RunningTotals {
 }
 
 const plan = csv('orders.csv')
-  .through(RunningTotals, { columns: { customer: 'int32', total: 'int32' }, partitionBy: ['customer'] })
+  .through(RunningTotals, {
+    columns: { customer: 'int32', total: 'int32' },
+    partitionBy: ['customer'],
+  })
   .sort(['customer', 'total']);
 
 const engine = await Engine.open();

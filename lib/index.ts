@@ -2,7 +2,13 @@ export { type ErrorCode, VolcanoError } from './addon/error.js';
 export { Catalog, type ChangeSummary } from './catalog/catalog.js';
 export type { TableInfo } from './catalog/describe.js';
 export { aggregate, average, count, countDistinct, max, min, sum } from './plan/aggregates.js';
-export { choose, type OperatorInput, type Plan, type RowOf, type UserOperator } from './plan/builder.js';
+export {
+  choose,
+  type OperatorInput,
+  type Plan,
+  type RowOf,
+  type UserOperator,
+} from './plan/builder.js';
 export { col, type Expression, lit, param, when } from './plan/expression.js';
 export { exported, type SupportFunction, withArgument } from './plan/functions.js';
 export type { Column, FixedKey, KeyType, SortKey } from './plan/keys.js';

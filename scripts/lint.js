@@ -61,6 +61,9 @@ async function tidy(queue) {
 run('node_modules/.bin/biome', ['check', '--error-on-warnings', ...(write ? ['--write'] : [])]);
 run('clang-format-19', [...(write ? ['-i'] : ['--dry-run', '--Werror']), ...native]);
 if (!write) {
-  const queue = named.length > 0 ? named : [...writeUnits(), ...native.filter((file) => /^(?!native\/).*\.cc$/.test(file))];
+  const queue =
+    named.length > 0
+      ? named
+      : [...writeUnits(), ...native.filter((file) => /^(?!native\/).*\.cc$/.test(file))];
   await Promise.all(Array.from({ length: availableParallelism() }, () => tidy(queue)));
 }

@@ -62,7 +62,11 @@ on. Without --by all rows are one group. Sums of whole numbers and decimals are 
       );
     }
     const algorithm = choiceOf(args, 'algorithm', ['hash', 'sort']);
-    const plan = inputOf(args, args.operands, by).groupBy(by.map(columnOf), Object.fromEntries(named), { algorithm });
+    const plan = inputOf(args, args.operands, by).groupBy(
+      by.map(columnOf),
+      Object.fromEntries(named),
+      { algorithm },
+    );
     return runQuery(args, signal, plan);
   },
 };

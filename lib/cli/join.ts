@@ -46,7 +46,11 @@ particular order of rows. An empty field is null, and null keys match nothing. O
       throw invalidArgument('join takes two inputs and --on COLUMN; see `volcano join --help`');
     }
     const [left, right] = (['left', 'right'] as const).map((side, at) => {
-      const input = inputOf(args, args.operands.slice(at, at + 1), keys.map((key) => key[side]));
+      const input = inputOf(
+        args,
+        args.operands.slice(at, at + 1),
+        keys.map((key) => key[side]),
+      );
       return args.has('sorted') ? input.sortedBy(on.map((key) => key[side])) : input;
     }) as [Plan, Plan];
     const kind = kinds.get(choiceOf(args, 'kind', [...kinds.keys()]) ?? 'inner');

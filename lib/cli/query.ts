@@ -56,7 +56,11 @@ export function columnOf(key: string): string {
   return key.replace(asText, '');
 }
 
-export function inputOf(args: Arguments, given: readonly string[], keys: readonly string[] = []): Plan {
+export function inputOf(
+  args: Arguments,
+  given: readonly string[],
+  keys: readonly string[] = [],
+): Plan {
   const paths = given.length > 0 ? given : ['-'];
   if (paths.some(isStoredPath)) return recordsOf(args.without('format'), paths);
   const format = args.last('format') ?? formatOf(args, paths);

@@ -31,7 +31,11 @@ function parseColumn(text: string): Column {
   );
 }
 
-export function recordsOf(args: Arguments, paths: readonly string[], fields: readonly Column[] = []): Plan {
+export function recordsOf(
+  args: Arguments,
+  paths: readonly string[],
+  fields: readonly Column[] = [],
+): Plan {
   const format = args.last('format') ?? (paths.some(isStoredPath) ? undefined : 'lines');
   const recordSize = args.last('record-size');
   if (format === undefined || format === 'lines') {

@@ -11,7 +11,11 @@ export { castTo, commonType } from './coercion.js';
 
 export interface Scope {
   /** Throws if there is none. */
-  column(name: string): { readonly index: number; readonly type: DataType; readonly castTo?: DataType };
+  column(name: string): {
+    readonly index: number;
+    readonly type: DataType;
+    readonly castTo?: DataType;
+  };
   readonly parameters: Readonly<Record<string, unknown>>;
   /** Receives the columns of an expression that has a parameter. */
   readonly varying?: Set<number>;

@@ -49,7 +49,9 @@ export interface OperatorInput<Input> {
 
 type OperatorMaker<Input, Output> =
   | SupportFunction<[input: OperatorInput<Input>], UserOperator<Output>>
-  | (new (input: OperatorInput<Input>) => UserOperator<Output>);
+  | (new (
+      input: OperatorInput<Input>,
+    ) => UserOperator<Output>);
 
 type Values<Columns> = Readonly<Record<string, Value<Columns>>>;
 type Selected<Given, Columns> = { -readonly [New in keyof Given]: ValueType<Given[New], Columns> };

@@ -6,10 +6,16 @@ export type Inferred = { [name: string]: 'unknown' };
 type Entry<Name, Type> = { name: Name; type: Type };
 type ValuesOf<Entries> = Entries[keyof Entries];
 type Named<Columns> = ValuesOf<{
-  [Name in keyof Columns as string extends Name ? never : number extends Name ? never : Name]-?: Entry<Name, Columns[Name]>;
+  [Name in keyof Columns as string extends Name
+    ? never
+    : number extends Name
+      ? never
+      : Name]-?: Entry<Name, Columns[Name]>;
 }>;
 type Built<Entries> = {
-  [Each in Entries as Each extends Entry<infer Name extends PropertyKey, unknown> ? Name : never]: Each extends Entry<unknown, infer Type> ? Type : never;
+  [Each in Entries as Each extends Entry<infer Name extends PropertyKey, unknown>
+    ? Name
+    : never]: Each extends Entry<unknown, infer Type> ? Type : never;
 } & {};
 
 /**

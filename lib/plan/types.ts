@@ -37,11 +37,13 @@ interface Values {
 }
 
 /** What a program sees of a column. A decimal is a string, such as `'12.50'`, which is exact. */
-export type ColumnValue<Type> = 0 extends 1 & Type ? Values['unknown'] : Type extends `${infer Base}?`
-  ? ColumnValue<Base> | null
-  : Type extends keyof Values
-    ? Values[Type]
-    : string;
+export type ColumnValue<Type> = 0 extends 1 & Type
+  ? Values['unknown']
+  : Type extends `${infer Base}?`
+    ? ColumnValue<Base> | null
+    : Type extends keyof Values
+      ? Values[Type]
+      : string;
 
 export type Row<Columns> = { -readonly [Name in keyof Columns]: ColumnValue<Columns[Name]> };
 
@@ -64,7 +66,13 @@ export type TypeOfValues<Value> = 0 extends 1 & Value
   : {
         [Type in Inferable]: [NonNullable<Value>] extends [Values[Type]] ? Type : never;
       }[Inferable] extends infer Type extends string
-    ? [Type] extends [never] ? 'unknown' : [NonNullable<Value>] extends [never] ? 'unknown' : [Value] extends [NonNullable<Value>] ? Type : `${Type}?`
+    ? [Type] extends [never]
+      ? 'unknown'
+      : [NonNullable<Value>] extends [never]
+        ? 'unknown'
+        : [Value] extends [NonNullable<Value>]
+          ? Type
+          : `${Type}?`
     : never;
 
 type Inferable = 'boolean' | 'int64' | 'float64' | 'timestamp' | 'string' | 'bytes';

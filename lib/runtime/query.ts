@@ -106,7 +106,9 @@ export class QueryPlanner implements InferringPlanner {
       const lists = tables.map(
         (table) => `${table.name} has ${listed(table.fields.map((field) => field.name))}`,
       );
-      throw invalidArgument([`--type names '${name}', but no input has that column`, ...lists].join('; '));
+      throw invalidArgument(
+        [`--type names '${name}', but no input has that column`, ...lists].join('; '),
+      );
     }
   }
 

@@ -6,7 +6,10 @@ test('the examples in docs/library.md print what they say', () =>
   expectExamplesToHold('docs/library.md', 6));
 
 test.for([
-  ['volcano run top-countries.mjs --param least=10', 'country,orders,units\nChile,2,70\nNorway,2,27\n'],
+  [
+    'volcano run top-countries.mjs --param least=10',
+    'country,orders,units\nChile,2,70\nNorway,2,27\n',
+  ],
   ['volcano run bought-everything.mjs', 'customer,country\n1,Norway\n3,Chile\n'],
   ['"$NODE" running-totals.mjs', '1 12\n1 27\n1 28\n2 30\n3 2\n3 42\n'],
 ])('%s', async ([line, output]) => {

@@ -2,7 +2,14 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { expectError, expectQuietSuccess, shell, start, statistic, volcano } from '../support/command.js';
+import {
+  expectError,
+  expectQuietSuccess,
+  shell,
+  start,
+  statistic,
+  volcano,
+} from '../support/command.js';
 import { sharedScratch } from '../support/scratch.js';
 
 const file = sharedScratch();
@@ -22,7 +29,14 @@ async function expectRows(line, ...rows) {
   expect((await linesOf(line)).sort()).toEqual(rows.flat().sort());
 }
 
-save('orders.csv', 'id,zip,price,day', '1,00420,1.10,03/04/2026', '1,7,+2,04/05/2026', '2,8,3,', ',9,4,');
+save(
+  'orders.csv',
+  'id,zip,price,day',
+  '1,00420,1.10,03/04/2026',
+  '1,7,+2,04/05/2026',
+  '2,8,3,',
+  ',9,4,',
+);
 save('people.csv', 'name,id', 'Ada,1', '"Bo, Jr",3', 'Nobody,');
 save('header.csv', 'id,quantity');
 writeFileSync(file('empty.jsonl'), '');
@@ -35,13 +49,16 @@ const events = [
 ];
 save('events.jsonl', events, events);
 
-test.for(['hash', 'merge'])('a %s join keeps the text of fields, and null keys match nothing', async (how) => {
-  const join = `join orders.csv people.csv --on id --algorithm ${how} --kind`;
-  const pairs = ['id,zip,price,day,name', '1,00420,1.10,03/04/2026,Ada', '1,7,+2,04/05/2026,Ada'];
-  await expectRows(`${join} inner`, pairs);
-  await expectRows(`${join} full`, pairs, '2,8,3,,', ',9,4,,', '3,,,,"Bo, Jr"', ',,,,Nobody');
-  await expectRows(`${join} anti`, 'id,zip,price,day', '2,8,3,', ',9,4,');
-});
+test.for(['hash', 'merge'])(
+  'a %s join keeps the text of fields, and null keys match nothing',
+  async (how) => {
+    const join = `join orders.csv people.csv --on id --algorithm ${how} --kind`;
+    const pairs = ['id,zip,price,day,name', '1,00420,1.10,03/04/2026,Ada', '1,7,+2,04/05/2026,Ada'];
+    await expectRows(`${join} inner`, pairs);
+    await expectRows(`${join} full`, pairs, '2,8,3,,', ',9,4,,', '3,,,,"Bo, Jr"', ',,,,Nobody');
+    await expectRows(`${join} anti`, 'id,zip,price,day', '2,8,3,', ',9,4,');
+  },
+);
 
 test('dates keep their text in JSON, and numbers are numbers', async () => {
   expect((await linesOf('distinct orders.csv --output-format jsonl'))[0]).toBe(
@@ -64,7 +81,9 @@ test('paths within JSON can be named without becoming columns', async () => {
     '{"user.country":"de","sum_user.age":68}',
     '{"user.country":null,"sum_user.age":null}',
   );
-  expect(await linesOf('distinct events.jsonl --by user.age --type user.age=int64')).toEqual(events.slice(0, 3));
+  expect(await linesOf('distinct events.jsonl --by user.age --type user.age=int64')).toEqual(
+    events.slice(0, 3),
+  );
 });
 
 test('whole rows are compared as they are spelt, and keys by their values', async () => {
@@ -77,13 +96,21 @@ test('whole rows are compared as they are spelt, and keys by their values', asyn
 
 test('lines and fixed-width records stay what they are', async () => {
   expect(await linesOf('distinct --format lines', 'b\n\na\nb\n\n')).toEqual(['b', '', 'a']);
-  expect(await linesOf('distinct --format fixed --record-size 3 --by 0:1', 'b1\na2\nb3\n')).toEqual(['b1', 'a2']);
+  expect(await linesOf('distinct --format fixed --record-size 3 --by 0:1', 'b1\na2\nb3\n')).toEqual(
+    ['b1', 'a2'],
+  );
 });
 
 test('inputs without rows join, group and sum', async () => {
   await expectRows('group header.csv --agg count --agg sum:quantity', 'count,sum_quantity', '0,');
   await expectRows('join header.csv people.csv --on id --type name=string', 'id,quantity,name');
-  await expectRows('join people.csv empty.jsonl --on id --kind anti', 'name,id', 'Ada,1', '"Bo, Jr",3', 'Nobody,');
+  await expectRows(
+    'join people.csv empty.jsonl --on id --kind anti',
+    'name,id',
+    'Ada,1',
+    '"Bo, Jr",3',
+    'Nobody,',
+  );
 });
 
 test('a column that is empty in the sample gets the type of its values', async () => {
@@ -106,12 +133,21 @@ test('every aggregate, by either algorithm', async () => {
 test('a merge join names the row that is out of order', async () => {
   save('eight.csv', 'k', 8, 9, 10);
   await expectRows('join eight.csv eight.csv --on k --sorted', 'k', '8', '9', '10');
-  expectError(await run('join eight.csv eight.csv --on k --sorted --type k=string'), 'eight.csv', 'row 3');
+  expectError(
+    await run('join eight.csv eight.csv --on k --sorted --type k=string'),
+    'eight.csv',
+    'row 3',
+  );
 });
 
 test('a semi-join of many rows on ten keys, at the minimum budget', async () => {
-  save('many.csv', 'k,n', numbers(300_000, (n) => `${n % 10},${n}`));
-  const join = 'join many.csv many.csv --on k --kind semi -S0 --parallel 2 --set clusterSize=4K --stats';
+  save(
+    'many.csv',
+    'k,n',
+    numbers(300_000, (n) => `${n % 10},${n}`),
+  );
+  const join =
+    'join many.csv many.csv --on k --kind semi -S0 --parallel 2 --set clusterSize=4K --stats';
   for (const how of ['hash', 'merge']) {
     const result = await run(`${join} --algorithm ${how}`);
     expect(result.stdout.toString().split('\n').sort().join()).toBe(
@@ -122,8 +158,13 @@ test('a semi-join of many rows on ten keys, at the minimum budget', async () => 
 });
 
 test('two producers spill into a repartition, with CRLF and no final line end', async () => {
-  writeFileSync(file('crlf.csv'), ['k', ...numbers(300_000, (n) => `key${n % 150_000}`)].join('\r\n'));
-  const result = await run('group crlf.csv --by k --agg count -S0 --parallel 2 --set clusterSize=4K --stats');
+  writeFileSync(
+    file('crlf.csv'),
+    ['k', ...numbers(300_000, (n) => `key${n % 150_000}`)].join('\r\n'),
+  );
+  const result = await run(
+    'group crlf.csv --by k --agg count -S0 --parallel 2 --set clusterSize=4K --stats',
+  );
   expect(statistic(result, 'spilled')).toBeGreaterThan(0);
   expect(result.stdout.toString().trim().split('\n').sort().join()).toBe(
     ['k,count', ...numbers(150_000, (n) => `key${n},2`)].sort().join(),
@@ -134,7 +175,9 @@ test('the output may be a compressed input, or a pipe that closes', async () => 
   writeFileSync(file('own.csv.gz'), gzipSync(text('a', 2, 1, 2)));
   expectQuietSuccess(await run('distinct own.csv.gz -o own.csv.gz'));
   expect(gunzipSync(readFileSync(file('own.csv.gz'))).toString()).toBe(text('a', 2, 1));
-  const { stdout, stderr } = await shell('(echo n; seq 200000) | volcano distinct --format csv | head -1');
+  const { stdout, stderr } = await shell(
+    '(echo n; seq 200000) | volcano distinct --format csv | head -1',
+  );
   expect([stdout.toString(), stderr]).toEqual(['n\n', '']);
 });
 
@@ -145,7 +188,10 @@ test('a job starts although its pipe stays open', async () => {
 });
 
 test.for([
-  ['join orders.csv people.csv --on zip', "people.csv has no column 'zip'; its columns are name, id"],
+  [
+    'join orders.csv people.csv --on zip',
+    "people.csv has no column 'zip'; its columns are name, id",
+  ],
   ['join orders.csv people.csv --on id --type idd=int32', "--type names 'idd'"],
   ['group orders.csv --by id --type idd=int32', "no column 'idd'"],
   ['group people.csv --agg sum:name', 'needs numbers'],

@@ -18,15 +18,25 @@ writeFileSync(file('a.csv'), 'k,n\nx,1\ny,20\nx,30\n');
 
 const input = csv(file('a.csv'), { types: { n: 'int64' } });
 const totals = input
-  .filter(col('n').gt(param('least')).and(col('k').in(['x', 'y'])))
-  .join(input.distinct(['k']).extend({ m: col('n').cast('decimal(9,2)').mul(2) }), { on: 'k', where: col('m').gt(0) })
+  .filter(
+    col('n')
+      .gt(param('least'))
+      .and(col('k').in(['x', 'y'])),
+  )
+  .join(input.distinct(['k']).extend({ m: col('n').cast('decimal(9,2)').mul(2) }), {
+    on: 'k',
+    where: col('m').gt(0),
+  })
   .groupBy(['k'], { rows: count(), total: sum('n') })
   .sort([{ by: 'total', descending: true }])
   .limit(5);
 
 test('a module and its JSON give the same rows, also as Windows saves it', async () => {
   const json = JSON.stringify(totals, null, 2);
-  writeFileSync(file('plan.json'), Buffer.from(`\ufeff${json.replaceAll('\n', '\r\n')}`, 'utf16le'));
+  writeFileSync(
+    file('plan.json'),
+    Buffer.from(`\ufeff${json.replaceAll('\n', '\r\n')}`, 'utf16le'),
+  );
   writeFileSync(
     file('plan.mjs'),
     `import { count, csv, sum } from 'volcano-engine';
@@ -39,7 +49,9 @@ test('a module and its JSON give the same rows, also as Windows saves it', async
     expect(result.stdout.toString()).toBe('k,rows,total\nx,1,30\ny,1,20\n');
   }
   const [plain, analysed] = await Promise.all(
-    [[], ['--analyze']].map(async (more) => `${(await run('explain', 'plan.mjs', ...more)).stdout}`),
+    [[], ['--analyze']].map(
+      async (more) => `${(await run('explain', 'plan.mjs', ...more)).stdout}`,
+    ),
   );
   expect(plain).toContain('a.csv');
   expect(analysed.length).toBeGreaterThan(plain.length);
@@ -60,7 +72,10 @@ test('a damaged plan is refused with a reason, or else runs', async () => {
   const engine = await openEngine({ parallel: 1 });
   const { below } = seeded(6);
   const placesOf = (data) =>
-    Object.entries(data).flatMap(([key, value]) => [[data, key], ...(value instanceof Object ? placesOf(value) : [])]);
+    Object.entries(data).flatMap(([key, value]) => [
+      [data, key],
+      ...(value instanceof Object ? placesOf(value) : []),
+    ]);
   const strays = [undefined, null, -1, 0.5, 2 ** 53, '', 'constructor', true, [], {}, [null]];
   const faults = [];
   let refusals = 0;

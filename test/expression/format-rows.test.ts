@@ -31,7 +31,10 @@ test.for([
     return isPlain ? text : `"${text.replaceAll('"', '""')}"`;
   };
   const wanted = rows.map(
-    (row) => (row.every((value) => value === null) ? '""' : '') + row.map(field).join(dialect.delimiter) + (dialect.crlf ? '\r' : ''),
+    (row) =>
+      (row.every((value) => value === null) ? '""' : '') +
+      row.map(field).join(dialect.delimiter) +
+      (dialect.crlf ? '\r' : ''),
   );
   expect(await format(everyType, rows, { format: dialect })).toEqual(wanted);
 });

@@ -87,7 +87,12 @@ test('the text of a field is JSON in every row or in none', async () => {
   await expect(read(withLate('{"n":"x"}'), { wanted })).rejects.toThrow("'x', which is a string");
   await expect(read(withLate('{"s":[]}'), { wanted })).rejects.toThrow('which is not a string');
   const mixed = await read([filler[0], '{"n":"x"}'], { wanted });
-  expect(mixed.table.fields[0]).toEqual({ name: 'n', type: 'string', isInferred: true, json: 'mixed' });
+  expect(mixed.table.fields[0]).toEqual({
+    name: 'n',
+    type: 'string',
+    isInferred: true,
+    json: 'mixed',
+  });
 });
 
 test.each([

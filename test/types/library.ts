@@ -8,7 +8,7 @@ import {
   count,
   countDistinct,
   csv,
-  Engine,
+  type Engine,
   exported,
   fixed,
   from,
@@ -46,29 +46,83 @@ const ids = people.select(['id']);
 // The rows of each operator.
 rows(orders)<Order>();
 rows(orders.filter(col('n').gt(param('least'))).filter((row) => row.n > 1n))<Order>();
-rows(orders.sort(['id', { by: col('n').neg(), nulls: 'first' }]).limit(1).distinct(['id']))<Order>();
-rows(orders.sortWith((a, b) => a.id - b.id).sortedBy(['id']).apply((row) => row.id))<Order>();
+rows(
+  orders
+    .sort(['id', { by: col('n').neg(), nulls: 'first' }])
+    .limit(1)
+    .distinct(['id']),
+)<Order>();
+rows(
+  orders
+    .sortWith((a, b) => a.id - b.id)
+    .sortedBy(['id'])
+    .apply((row) => row.id),
+)<Order>();
 rows(orders.select(['id']))<{ id: number }>();
 rows(orders.select({ key: 'id', big: col('n').gt(1) }))<{ key: number; big: boolean }>();
-rows(orders.extend({ note: col('id'), half: col('n').div(2) }))<{ id: number; n: bigint; note: number; half: number }>();
+rows(orders.extend({ note: col('id'), half: col('n').div(2) }))<{
+  id: number;
+  n: bigint;
+  note: number;
+  half: number;
+}>();
 rows(orders.map((row) => ({ a: row.id }), { columns: { a: 'int64' } }))<{ a: bigint }>();
 rows(orders.groupBy(['note']))<{ note: string | null }>();
 rows(
-  orders.groupBy([], { a: count(), b: sum('id'), c: min('note'), d: max(col('n').add(1)), e: average('n'), f: countDistinct('id') }),
+  orders.groupBy([], {
+    a: count(),
+    b: sum('id'),
+    c: min('note'),
+    d: max(col('n').add(1)),
+    e: average('n'),
+    f: countDistinct('id'),
+  }),
 )<{ a: number; b: bigint; c: string | null; d: bigint; e: number; f: number }>();
-rows(orders.union(orders).intersection(orders).difference(orders).antiDifference(orders).concat(orders))<Order>();
+rows(
+  orders
+    .union(orders)
+    .intersection(orders)
+    .difference(orders)
+    .antiDifference(orders)
+    .concat(orders),
+)<Order>();
 rows(orders.divide(ids))<{ n: bigint; note: string | null }>();
-rows(orders.exchange({ partition: { hash: (row) => row.id } }).exchange({ partition: { to: (row, all) => row.id % all } }))<Order>();
+rows(
+  orders
+    .exchange({ partition: { hash: (row) => row.id } })
+    .exchange({ partition: { to: (row, all) => row.id % all } }),
+)<Order>();
 rows(choose(({ few }) => (few ? 0 : 1), [orders, orders.limit(1)]))<Order>();
-rows(from([{ a: 1, b: 'x', c: null as bigint | null }]))<{ a: number; b: string; c: bigint | null }>();
+rows(from([{ a: 1, b: 'x', c: null as bigint | null }]))<{
+  a: number;
+  b: string;
+  c: bigint | null;
+}>();
 rows(from([{ a: 1 }], { columns: { a: 'int64' } }))<{ a: bigint }>();
 rows(from([new Uint8Array()]))<{ record: Uint8Array }>();
 rows(lines('a').sort())<{ line: string }>();
 
-rows(orders.join(people, { on: 'id' }))<{ id: number; n: bigint; note: string | null; note_right: string; born: Date }>();
-rows(orders.join(people, { on: ['id', 'note'], kind: 'left' }))<{ id: number; n: bigint; note: string | null; born: Date | null }>();
-rows(orders.join(ids, { on: { left: 'n', right: 'id' }, kind: 'full' }))<{ id: number | null; n: bigint | null; note: string | null }>();
-rows(orders.join(people, { on: 'id', kind: 'anti', where: col('note_right').ne(col('note')) }))<Order>();
+rows(orders.join(people, { on: 'id' }))<{
+  id: number;
+  n: bigint;
+  note: string | null;
+  note_right: string;
+  born: Date;
+}>();
+rows(orders.join(people, { on: ['id', 'note'], kind: 'left' }))<{
+  id: number;
+  n: bigint;
+  note: string | null;
+  born: Date | null;
+}>();
+rows(orders.join(ids, { on: { left: 'n', right: 'id' }, kind: 'full' }))<{
+  id: number | null;
+  n: bigint | null;
+  note: string | null;
+}>();
+rows(
+  orders.join(people, { on: 'id', kind: 'anti', where: col('note_right').ne(col('note')) }),
+)<Order>();
 rows(orders.join(ids, { on: 'id', kind: 'rightSemi' }))<{ id: number }>();
 rows(ids.product(ids))<{ id: number; id_right: number }>();
 rows(ids.join(ids, { where: col('id').lt(col('id_right')) }))<{ id: number; id_right: number }>();
@@ -78,20 +132,39 @@ orders.filter(withArgument((row, least) => row.n > least, 5n));
 orders.sortWith(withArgument((a, b, sign) => sign * (a.id - b.id), -1));
 orders.filter(exported(new URL('file:///x.js'), 'isLarge'));
 rows(orders.map(exported('/x.js'), { columns: { a: 'date' } }))<{ a: Date }>();
-rows(orders.map(withArgument((row, more) => ({ a: row.id + more }), 1), { columns: { a: 'int32' } }))<{ a: number }>();
+rows(
+  orders.map(
+    withArgument((row, more) => ({ a: row.id + more }), 1),
+    { columns: { a: 'int32' } },
+  ),
+)<{ a: number }>();
 rows(orders.select({ a: computed((row) => `${row.id}`, 'string') }))<{ a: string }>();
-rows(ids.extend({ a: computed(withArgument((row, more) => row.id + more, 1), 'int32') }))<{ id: number; a: number }>();
+rows(
+  ids.extend({
+    a: computed(
+      withArgument((row, more) => row.id + more, 1),
+      'int32',
+    ),
+  }),
+)<{ id: number; a: number }>();
 orders.sort([{ by: computed((row) => row.note?.length, 'int32') }]);
 orders.exchange({ partition: { hash: ['id', computed((row) => row.id, 'int32')] } });
 rows(orders.groupBy([], { a: sum(computed((row) => row.id, 'int32')) }))<{ a: bigint }>();
 rows(
   orders.groupBy([], {
-    a: aggregate({ type: 'string', start: () => [] as number[], step: (all, row) => [...all, row.id], finish: (all) => all.join() }),
+    a: aggregate({
+      type: 'string',
+      start: () => [] as number[],
+      step: (all, row) => [...all, row.id],
+      finish: (all) => all.join(),
+    }),
     b: aggregate({ type: 'int32', start: () => 0, step: (total, row) => total + row.id }),
   }),
 )<{ a: string; b: number }>();
 rows(
-  orders.through((input) => ({ next: () => input.next()?.map((row) => ({ a: row.id })) }), { columns: { a: 'int32' } }),
+  orders.through((input) => ({ next: () => input.next()?.map((row) => ({ a: row.id })) }), {
+    columns: { a: 'int32' },
+  }),
 )<{ a: number }>();
 class Pass {
   constructor(readonly input: OperatorInput<Order>) {}
@@ -104,11 +177,21 @@ orders.through(Pass, { columns: { id: 'int32' } });
 // Inferred columns take any name, and give values of any type.
 const found = jsonl('e.jsonl');
 rows(found.select(['a', 'b.c']))<{ a: Any; 'b.c': Any }>();
-rows(found.filter((row) => row.x > 1).groupBy(['a'], { n: count(), s: sum('b') }))<{ a: Any; n: number; s: Any }>();
-for (const row of await engine.collect(found.join(orders, { on: 'id', kind: 'left' }).extend({ z: col('x') })))
+rows(found.filter((row) => row.x > 1).groupBy(['a'], { n: count(), s: sum('b') }))<{
+  a: Any;
+  n: number;
+  s: Any;
+}>();
+for (const row of await engine.collect(
+  found.join(orders, { on: 'id', kind: 'left' }).extend({ z: col('x') }),
+))
   row.whatever.at(row.z);
-for (const row of await engine.collect(orders.join(found, { on: 'id' }))) row.whatever.at(row.n + 1n);
-for (const row of await engine.collect(found.join(found, { on: { left: 'a', right: 'b' }, kind: 'full' }))) row.c.at(0);
+for (const row of await engine.collect(orders.join(found, { on: 'id' })))
+  row.whatever.at(row.n + 1n);
+for (const row of await engine.collect(
+  found.join(found, { on: { left: 'a', right: 'b' }, kind: 'full' }),
+))
+  row.c.at(0);
 for (const row of await engine.collect(found.divide(found))) row.c.at(0);
 orders.union(found).concat(found);
 found.union(orders).divide(ids).sort(['a']).distinct(['b']);
@@ -127,30 +210,67 @@ export const parts = [count(), computed(() => 1, 'int32'), exported('/x.js'), co
 // Plans without a parameter, and sorts of records.
 const keys: SortKey[] = [{ offset: 0, length: 10, descending: true }, { by: 'id' }];
 let any: Plan = lines(['a', 'b']).sort();
-any = fixed('a', { recordSize: 100 }).sort(keys).sort([{ offset: 0, length: 4, type: 'int' }]);
+any = fixed('a', { recordSize: 100 })
+  .sort(keys)
+  .sort([{ offset: 0, length: 4, type: 'int' }]);
 any = stored('vol:d:a').sort(keys);
 any = lines('a').sort(keys);
 any = orders;
-await engine.write(any.sort(keys).filter(col('x').gt(1)).filter((row) => row.x), 'out');
+await engine.write(
+  any
+    .sort(keys)
+    .filter(col('x').gt(1))
+    .filter((row) => row.x),
+  'out',
+);
 let records = lines('a');
 records = fixed('a', { recordSize: 1 });
 records = stored('vol:d:a');
 await engine.write(records, 'out');
 
 const ten = orders
-  .extend({ a: col('id').add(1) }).filter(col('a').gt(1)).join(people, { on: 'id', kind: 'left' })
-  .extend({ b: col('a').mul(2) }).sort(['b']).limit(9).distinct().extend({ c: col('b').add(col('n')) })
-  .filter((row) => row.c > 1n).select(['id', 'n', 'note', 'c']);
+  .extend({ a: col('id').add(1) })
+  .filter(col('a').gt(1))
+  .join(people, { on: 'id', kind: 'left' })
+  .extend({ b: col('a').mul(2) })
+  .sort(['b'])
+  .limit(9)
+  .distinct()
+  .extend({ c: col('b').add(col('n')) })
+  .filter((row) => row.c > 1n)
+  .select(['id', 'n', 'note', 'c']);
 rows(
   ten
-  .extend({ a: col('id').add(1) }).filter(col('a').gt(1)).join(people, { on: 'id', kind: 'left' })
-  .extend({ b: col('a').mul(2) }).sort(['b']).limit(9).distinct().extend({ d: col('b').add(col('c')) })
-  .filter((row) => row.d > 1n).extend({ e: col('d') })
-  .join(ids, { on: 'id' }).extend({ f: col('e') }).join(ids, { on: 'id' }).extend({ g: col('f') })
-  .join(ids, { on: 'id' }).extend({ h: col('g') }).join(ids, { on: 'id' }).extend({ i: col('h') })
-  .join(ids, { on: 'id' }).extend({ j: col('i') }).extend({ k: col('j') }).extend({ l: col('k') })
-  .extend({ m: col('l') }).extend({ o: col('m') }).extend({ p: col('o') }).extend({ q: col('p') })
-  .extend({ r: col('q') }).extend({ s: col('r') }).extend({ t: col('s') }).groupBy(['id'], { total: sum('t') }),
+    .extend({ a: col('id').add(1) })
+    .filter(col('a').gt(1))
+    .join(people, { on: 'id', kind: 'left' })
+    .extend({ b: col('a').mul(2) })
+    .sort(['b'])
+    .limit(9)
+    .distinct()
+    .extend({ d: col('b').add(col('c')) })
+    .filter((row) => row.d > 1n)
+    .extend({ e: col('d') })
+    .join(ids, { on: 'id' })
+    .extend({ f: col('e') })
+    .join(ids, { on: 'id' })
+    .extend({ g: col('f') })
+    .join(ids, { on: 'id' })
+    .extend({ h: col('g') })
+    .join(ids, { on: 'id' })
+    .extend({ i: col('h') })
+    .join(ids, { on: 'id' })
+    .extend({ j: col('i') })
+    .extend({ k: col('j') })
+    .extend({ l: col('k') })
+    .extend({ m: col('l') })
+    .extend({ o: col('m') })
+    .extend({ p: col('o') })
+    .extend({ q: col('p') })
+    .extend({ r: col('q') })
+    .extend({ s: col('r') })
+    .extend({ t: col('s') })
+    .groupBy(['id'], { total: sum('t') }),
 )<{ id: number; total: bigint }>();
 
 // @ts-expect-error: the check of types can fail

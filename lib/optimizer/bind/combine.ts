@@ -54,7 +54,10 @@ class Correspondence {
     return {
       ...a,
       column,
-      text: a.text === left && b.text === right ? column : a.text && b.text && this.#merge(a.text, b.text),
+      text:
+        a.text === left && b.text === right
+          ? column
+          : a.text && b.text && this.#merge(a.text, b.text),
       json: a.json && b.json && this.#merge(a.json, b.json),
       holds: a.holds === b.holds ? a.holds : 'mixed',
       isUntyped: a.isUntyped && b.isUntyped,
@@ -86,7 +89,9 @@ export function bindJoin(binding: Binding, node: NodeOf<'join'>, left: Bound, ri
 
   const taken = new Set(left.outputs.map(({ name }) => name));
   // A path within a left column has no place for the key of a right row without a partner.
-  const dropped = keys.filter(({ own }) => parts.rightAlone === 'none' || left.outputs.includes(own));
+  const dropped = keys.filter(
+    ({ own }) => parts.rightAlone === 'none' || left.outputs.includes(own),
+  );
   const rest = right.outputs
     .filter((output) => !dropped.some(({ other }) => other === output))
     .map((output): Output => {

@@ -16,7 +16,13 @@ export function bindDivide(
   const shared = divisor.outputs.map(({ name }) => outputOf(dividend, name));
   const outputs = dividend.outputs
     .filter((output) => !shared.includes(output))
-    .map((output) => ({ ...output, text: undefined, json: undefined, parts: undefined, record: undefined }));
+    .map((output) => ({
+      ...output,
+      text: undefined,
+      json: undefined,
+      parts: undefined,
+      record: undefined,
+    }));
   if (outputs.length === 0) {
     throw invalidArgument(
       `${dividend.name} has no columns beside the divisor's, so there is no quotient`,

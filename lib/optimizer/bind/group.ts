@@ -33,7 +33,10 @@ function accumulatorOf(name: string, { column, text, isUntyped }: Output): DataT
   if (column.type === 'int32') return 'int64';
   const scale = column.type === 'int64' ? 0 : decimalOf(column.type)?.scale;
   if (scale !== undefined) return decimalType(maxPrecision, scale);
-  const advice = text || column.type === 'string' ? '; if it holds numbers, give it a type with --type, or name what stands for null with --na (types and nulls in the library)' : '';
+  const advice =
+    text || column.type === 'string'
+      ? '; if it holds numbers, give it a type with --type, or name what stands for null with --na (types and nulls in the library)'
+      : '';
   throw invalidArgument(
     `${name} needs numbers, but the column '${column.name}' is ${column.type}${advice}`,
   );
@@ -56,7 +59,11 @@ function kindsOf(below: Extension, outputs: readonly Output[]): Column[] {
     if (!json || holds !== 'mixed' || column.type !== 'string') return [];
     const args = [scalarOf(json), literal('string', '"')];
     const isString: Scalar = { op: 'startsWith', type: 'boolean', args };
-    const value: Scalar = { op: 'coalesce', type: 'boolean', args: [isString, literal('boolean', 'false')] };
+    const value: Scalar = {
+      op: 'coalesce',
+      type: 'boolean',
+      args: [isString, literal('boolean', 'false')],
+    };
     return below.compute(`the kind of ${name}`, value);
   });
 }
@@ -171,7 +178,13 @@ export function bindGroup(binding: Binding, node: NodeOf<'group'>, bound: Bound)
   const kinds = kindsOf(below, given);
   const keys = given.map((output): Output => {
     const { name, column, text, json, holds } = output;
-    const key = { ...output, record: undefined, parts: undefined, text: undefined, json: undefined };
+    const key = {
+      ...output,
+      record: undefined,
+      parts: undefined,
+      text: undefined,
+      json: undefined,
+    };
     if (hasOneSpelling(column.type)) return key;
     const spelt = (own: Column): Column => folds.add(name, 'min', unlessEmpty(own), own.textBytes);
     const isPlain = column.type === 'string' && holds === 'strings';

@@ -71,7 +71,8 @@ export async function findInput(
 ): Promise<TextInput> {
   const { released } = site;
   const suffices = (head: Buffer): boolean => showsRows(head, skip);
-  if (typeof given !== 'string') return peek(given.name, given.descriptor, peekBytes, released, suffices);
+  if (typeof given !== 'string')
+    return peek(given.name, given.descriptor, peekBytes, released, suffices);
   if (isStoredPath(given)) {
     throw invalidArgument(`${given} is not a file of text; pipe it in with volcano cp ${given} -`);
   }

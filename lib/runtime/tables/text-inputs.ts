@@ -47,7 +47,8 @@ async function sniffAll(request: TextRequest, site: TableSite): Promise<Sniffed[
   const paths = request.paths.filter((path, at, all) => path !== '-' || all.indexOf('-') === at);
   if (paths.length === 0) throw invalidArgument('a table needs at least one path');
   const sources: Sniffed[] = [];
-  for (const path of paths) sources.push(await sniff(await findInput(path, site, options.skip), format, options));
+  for (const path of paths)
+    sources.push(await sniff(await findInput(path, site, options.skip), format, options));
   const filled = sources.filter(({ form, names }) => form.isJson || names.length > 0);
   return filled.length > 0 ? filled : sources.slice(0, 1);
 }
