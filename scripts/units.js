@@ -11,7 +11,8 @@ const folder = 'build/units';
  */
 export function writeUnits() {
   const sources = readdirSync('native', { recursive: true, encoding: 'utf8' })
-    .filter((path) => path.endsWith('.cc'))
+    // The MPI transport is an addon of its own, which CMake builds.
+    .filter((path) => path.endsWith('.cc') && !path.startsWith('exchange/mpi/'))
     .sort();
   /** @type {Map<string, string>} */
   const units = new Map();
