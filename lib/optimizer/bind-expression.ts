@@ -72,6 +72,7 @@ export function bindExpression(root: ExpressionNode, scope: Scope): Scalar {
     }
     switch (node?.op) {
       case 'column': {
+        if (typeof node.name !== 'string') throw malformed('a column has no name');
         const { index, type, castTo: wanted = type } = scope.column(node.name);
         names.set(index, node.name);
         return castTo({ op: 'column', index, type }, wanted);

@@ -1,14 +1,16 @@
 #include "sync/lock.h"
 
-#include <climits>
-
 #include "os/cpu.h"
+#include "os/futex_turns.h"
 
 namespace volcano {
 namespace {
 
 // A few microseconds: longer than any hold that does no I/O.
 constexpr uint64_t kSpins = 200;
+
+// A queue's tickets are even, and its state is the ticket that is next, plus 1 while it is held.
+constexpr uint32_t kTicketStep = 2;
 
 LockKind currentKind() {
   const Recorder* const recorder = Recorder::current();
@@ -17,11 +19,10 @@ LockKind currentKind() {
 
 }  // namespace
 
+// It passes those who are queued. Whoever fails a try goes on to wait for the lock and then tries
+// again, so if a queue failed tries, a few such processes would keep it from ever emptying.
 bool Lock::tryAcquire(LockKind kind) {
-  if (kind == LockKind::kQueue) {
-    uint32_t served = state_.load();
-    return nextTicket_.compare_exchange_strong(served, served + 1);
-  }
+  if (kind == LockKind::kQueue) return (state_.fetch_or(kHeld) & kHeld) == 0;
   uint32_t expected = kFree;
   return state_.compare_exchange_strong(expected, kHeld, std::memory_order_acquire);
 }
@@ -47,25 +48,28 @@ void Lock::acquireContended(LockKind kind, Waiting& waiting) {
 }
 
 void Lock::acquireInTurn(Waiting& waiting) {
-  const uint32_t ticket = nextTicket_++;
-  uint64_t spins = 0;
-  for (uint32_t served = state_; served != ticket; served = state_) {
-    if (spin(spins, waiting)) futexWait(state_, served, kSleepMilliseconds);
+  const uint32_t ticket = nextTicket_.fetch_add(kTicketStep);
+  for (uint64_t spins = 0;;) {
+    uint32_t seen = state_;
+    if (seen == ticket && state_.compare_exchange_strong(seen, ticket + kTicketStep + kHeld))
+      return;
+    if (spin(spins, waiting))
+      futexAwaitTurn(state_, seen, ticket / kTicketStep, kSleepMilliseconds);
   }
 }
 
 void Lock::release(LockKind kind) {
   if (kind == LockKind::kQueue) {
-    // Nobody knows which sleeper has the next ticket.
-    ++state_;
-    if (waiters_ > 0) futexWake(state_, INT_MAX);
+    const uint32_t next = state_ -= kHeld;
+    if (nextTicket_ != next) futexWakeTurn(state_, next / kTicketStep);
   } else if (state_.exchange(kFree, std::memory_order_release) == kHeldWithSleepers) {
     futexWake(state_, 1);
   }
 }
 
 Guard::Guard(Lock& lock, Wait wait, Site site) : wait_(wait), kind_(currentKind()) {
-  if (lock.tryAcquire(kind_)) {
+  const bool mustQueue = kind_ == LockKind::kQueue && lock.nextTicket_ != lock.state_;
+  if (!mustQueue && lock.tryAcquire(kind_)) {
     lock.streak_ = 0;
     begin(lock, site);
     return;

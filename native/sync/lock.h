@@ -30,7 +30,7 @@ class Lock {
   // Once for each look at the lock. Says whether the time for spinning is over.
   bool spin(uint64_t& spins, Waiting& waiting) const;
 
-  // A State or, in a queue, the ticket that is being served.
+  // A State or, in a queue, the ticket that is next and whether the lock is held.
   std::atomic<uint32_t> state_{kFree};
   std::atomic<uint32_t> nextTicket_{0};
   std::atomic<uint32_t> waiters_{0};

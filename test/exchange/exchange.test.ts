@@ -149,7 +149,7 @@ test('an error in one producer ends consumers that wait for it, and names its ca
 });
 
 test.each([
-  [{ op: 'juggle' }, "`op` is 'juggle'"],
+  [{ op: 'juggle' }, "`op` cannot be 'juggle'"],
   [exchange({ op: 'countUp', count: 1 }, gather, 9), '`producers` must be an integer'],
   [exchange({ op: 'countUp', count: 1 }, { ...ranges, splitters: [] }, 1), 'one splitter fewer'],
 ])('a malformed plan is refused before it runs: %#', async (input, reason) => {

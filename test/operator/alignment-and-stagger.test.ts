@@ -29,11 +29,17 @@ async function sortWith(settings) {
 }
 
 test('alignment pads the records of spilled runs', async () => {
-  const perRecord = async (alignment) => {
-    const { spilledBytes } = await sortWith({ alignment, fanIn: 4096, spillClusterSize: '8K' });
-    return spilledBytes / 30_000;
+  // The last run may stay in memory, so there must be enough runs for it not to matter.
+  const file = scratch();
+  writeFileSync(file('in'), Buffer.concat(Array(5).fill(data)));
+  const plan = fixed(file('in'), { recordSize: 100 }).sort([{ offset: 3, length: 1 }]);
+  const spilled = async (alignment) => {
+    const settings = { alignment, fanIn: 4096, spillClusterSize: '8K' };
+    await sortWith(settings);
+    const engine = await openEngine({ memory: '1M', parallel: 1, settings });
+    return (await run(engine, plan, file('out'))).spilledBytes;
   };
-  expect(await perRecord(64)).toBeGreaterThan((await perRecord(1)) * 1.15);
+  expect(await spilled(64)).toBeGreaterThan((await spilled(1)) * 1.15);
 });
 
 test('a staggered flush delays each process but the first', async () => {

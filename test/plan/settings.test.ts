@@ -27,6 +27,8 @@ const extremes = {
   traceEvents: [1],
   directIo: ['off'],
   hugePages: ['off'],
+  optimizer: ['off'],
+  joinOrder: ['written'],
   instructionSet: addon().constants.instructionSets,
 };
 

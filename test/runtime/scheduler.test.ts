@@ -13,7 +13,7 @@ function schedule(memory: string) {
       const job = { grant: undefined, leave: undefined };
       job.leave = scheduler.enter(demand, (grant) => {
         job.grant = grant;
-      });
+      }).leave;
       jobs.push(job);
       return job;
     },

@@ -46,7 +46,8 @@ test.each(
     { index: 0, asText: true },
   ];
   const { table, rows } = await read(columnOf(values), { wanted });
-  expect(table.fields[0]).toEqual({ name: 'v', type, isInferred: true });
+  const isUntyped = values.every((value) => value === '') || undefined;
+  expect(table.fields[0]).toEqual({ name: 'v', type, isInferred: true, isUntyped });
   expect(rows.map((row) => row[1])).toEqual(values.map((value) => value || null));
 });
 
