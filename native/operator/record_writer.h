@@ -49,7 +49,7 @@ class RecordWriter {
   void addJoined(const RowJoiner& joiner, std::string_view left, std::string_view right,
                  Key key = {}) {
     char* const at = reserve(key.size() + joiner.mostBytes(left.size() + right.size()));
-    commit(key.size(), joiner.join(left.data(), right.data(), std::ranges::copy(key, at).out));
+    commit(key.size(), joiner.join(left.begin(), right.begin(), std::ranges::copy(key, at).out));
   }
 
   // Lent until the next record is added.

@@ -34,7 +34,7 @@ inline constexpr uint64_t kTableSeed = 4;
 inline bool sameKey(Key a, Key b) {
   if (a.size() != b.size()) return false;
   if (a.size() >= 8) return std::memcmp(a.data(), b.data(), a.size()) == 0;
-  return loadTail(a.data(), a.size()) == loadTail(b.data(), a.size());
+  return loadTail(a.data(), a.size()) == loadTail(b.data(), b.size());
 }
 
 inline Key attachedKey(const char* memory, const Record& record) {

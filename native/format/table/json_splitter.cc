@@ -28,7 +28,8 @@ class JsonSplitter : public Splitter {
         const Selection::Column& wanted = selection_.columns[column];
         const Cell* const found = found_[pathOfColumn_[column]];
         if (wanted.asJson) {
-          cellsOf(column)[count] = found ? jsonOf(*found) : Cell(rows_[count].substr(0, 0), Cell::kToken);
+          cellsOf(column)[count] =
+              found ? jsonOf(*found) : Cell(rows_[count].substr(0, 0), Cell::kToken);
           continue;
         }
         const Cell cell = found ? parser_.decoded(*found) : Cell();

@@ -54,7 +54,7 @@ struct Selection {
     bool isHex;
     // Of JSON that was inferred to hold only strings, or none: the other kind is a mismatch.
     Cell::Kind refusedKind = Cell::kField;
-    // Its cells are JSON as it stands, a string with its quotes, and empty where the key is missing.
+    // Its cells are JSON as it stands, a string with its quotes, and empty for a missing key.
     bool asJson = false;
   };
 

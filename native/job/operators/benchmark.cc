@@ -15,7 +15,7 @@ Value describe(const OrderSummary& summary) {
                        {"firstUnordered", summary.firstUnordered}};
 }
 
-IteratorFactory countUp(Program& program, const Value& node, uint32_t) {
+IteratorFactory countUp(Program&, const Value& node, uint32_t) {
   return [count = node.integer("count")](const Context& context) {
     return std::make_unique<CountUp>(context, count);
   };

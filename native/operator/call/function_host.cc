@@ -27,7 +27,7 @@ void AnsweredRows::assign(std::string_view framed) {
 
 std::string_view AnsweredRows::take() {
   require(rest_.size() >= sizeof(uint32_t), "a function answers with as many rows as it owes");
-  const std::string_view row = rest_.substr(sizeof(uint32_t), loadAs<uint32_t>(rest_.data()));
+  const std::string_view row = rest_.substr(sizeof(uint32_t), loadAs<uint32_t>(rest_.begin()));
   rest_.remove_prefix(sizeof(uint32_t) + row.size());
   return row;
 }

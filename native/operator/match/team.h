@@ -51,8 +51,9 @@ class Team {
   std::unique_ptr<MatchTable> makeTable(uint64_t records, uint64_t seed) {
     const std::span<const uint64_t> counts = meet(records);
     const size_t member = shared_ ? context_.member : 0;
-    const uint64_t first = std::accumulate(counts.begin(), counts.begin() + member, uint64_t{0});
-    const uint64_t total = std::accumulate(counts.begin() + member, counts.end(), first);
+    const auto own = counts.subspan(member).begin();
+    const uint64_t first = std::accumulate(counts.begin(), own, uint64_t{0});
+    const uint64_t total = std::accumulate(own, counts.end(), first);
     const MatchTable::Part part{total, first, records, member, counts.size()};
 
     Pin pin;
