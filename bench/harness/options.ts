@@ -12,6 +12,8 @@ export interface Options {
   scale: number;
   /** An existing folder, in which each row makes and removes a folder of its own. */
   dir: string;
+  /** TPC-H's tables stay in `dir`, for later runs to use. */
+  keep: boolean;
 }
 
 export interface CommandLine {
@@ -24,7 +26,8 @@ export const OPTIONS_HELP = `\
   --rounds N        Rounds to take the median of (default: 3 or 5 for most rows)
   --only ROW,...    Run only these rows
   --scale F         Shrink the data to this fraction, for a smoke run
-  --dir PATH        Keep the data in a temporary folder under PATH (default: ${tmpdir()})`;
+  --dir PATH        Keep the data in a temporary folder under PATH (default: ${tmpdir()})
+  --keep            Leave TPC-H's tables under that path, and use those that were left there`;
 
 export function parseCommandLine(args: string[]): CommandLine {
   const { values, positionals } = parseArgs({
@@ -35,6 +38,7 @@ export function parseCommandLine(args: string[]): CommandLine {
       only: { type: 'string' },
       scale: { type: 'string' },
       dir: { type: 'string' },
+      keep: { type: 'boolean' },
       help: { type: 'boolean', short: 'h' },
     },
   });
@@ -53,6 +57,12 @@ export function parseCommandLine(args: string[]): CommandLine {
   return {
     name: positionals[0],
     help: values.help ?? false,
-    options: { rounds, only: values.only?.split(','), scale, dir: resolve(values.dir ?? tmpdir()) },
+    options: {
+      rounds,
+      only: values.only?.split(','),
+      scale,
+      dir: resolve(values.dir ?? tmpdir()),
+      keep: values.keep ?? false,
+    },
   };
 }

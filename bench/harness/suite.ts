@@ -4,7 +4,7 @@ import { installPeers } from './peers.js';
 import { describeMachine, type Figure, formatFigure, markdownTable } from './report.js';
 import { checkDisk, withFolder } from './workspace.js';
 
-export interface RowContext extends Pick<Options, 'rounds' | 'scale'> {
+export interface RowContext extends Pick<Options, 'rounds' | 'scale' | 'keep'> {
   /** Empty at first, and removed when the row ends. */
   folder: string;
 }
@@ -69,8 +69,9 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-async function runRow(row: Row, { dir, rounds, scale }: Options): Promise<Figure[]> {
-  if ('measure' in row) return withFolder(dir, (folder) => row.measure({ folder, rounds, scale }));
+async function runRow(row: Row, { dir, rounds, scale, keep }: Options): Promise<Figure[]> {
+  if ('measure' in row)
+    return withFolder(dir, (folder) => row.measure({ folder, rounds, scale, keep }));
   await row.run();
   return [];
 }

@@ -1,6 +1,6 @@
 // The rows of the TPC-H benchmark. Both engines stay open in this process, and a query is timed from
 // its plan or its text until its rows are in hand. Each answer is checked against DuckDB's.
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { run } from '../harness/process.js';
@@ -58,17 +58,22 @@ let dataFolder: string | undefined;
 /** DuckDB's, by the query's name. */
 const answers = new Map<string, Answer>();
 
-/** The rows share one set of files, which lasts as long as the process. */
-async function dataOf({ folder, scale }: RowContext): Promise<string> {
+/** The rows share one set of files, which lasts as long as the process unless it is kept. */
+async function dataOf({ folder, scale, keep }: RowContext): Promise<string> {
   if (dataFolder) return dataFolder;
-  const made = mkdtempSync(join(dirname(folder), 'volcano-bench-'));
-  process.on('exit', () => rmSync(made, { recursive: true, force: true }));
-  console.log(
-    `  generated scale ${scale} in ${(await timed(() => writeTables(made, scale))).toFixed(1)} s`,
-  );
-  for (const name of TABLE_NAMES) await settle(pathOf(made, name));
-  dataFolder = made;
-  return made;
+  const kept = join(dirname(folder), `volcano-tpch-${scale}`);
+  let data = kept;
+  if (!keep || !existsSync(kept)) {
+    const made = mkdtempSync(join(dirname(folder), 'volcano-bench-'));
+    process.on('exit', () => rmSync(made, { recursive: true, force: true }));
+    const seconds = await timed(() => writeTables(made, scale));
+    console.log(`  generated scale ${scale} in ${seconds.toFixed(1)} s`);
+    if (keep) renameSync(made, kept);
+    else data = made;
+  }
+  for (const name of TABLE_NAMES) await settle(pathOf(data, name));
+  dataFolder = data;
+  return data;
 }
 
 /** Each run gets a new plan, and so is optimized anew. */
