@@ -24,6 +24,7 @@ export interface SampleRow {
 const longestOpenField = 16_384;
 
 export function isBlank(cell: string): boolean {
+  if (cell.charCodeAt(0) > 0x20) return false;
   // biome-ignore lint/suspicious/noControlCharactersInRegex: DOS ends its files with one
   return !/[^ \t\r\n\x1a]/.test(cell);
 }
@@ -55,8 +56,12 @@ function rowAt(text: string, start: number, trial: Trial): SampleRow {
     isMalformed ||= quoted !== undefined && !isBlank(plain);
     cells.push(quoted ?? plain);
   } while (text[at++] === delimiter);
-  const filled = cells.filter((cell) => !isBlank(cell)).length;
-  const extent = cells.findLastIndex((cell) => !isBlank(cell)) + 1;
+  let [filled, extent] = [0, 0];
+  for (let index = 0; index < cells.length; index++) {
+    if (isBlank(cells[index] as string)) continue;
+    filled++;
+    extent = index + 1;
+  }
   return { start, end: at, cells, filled, extent, isMalformed };
 }
 

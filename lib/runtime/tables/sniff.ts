@@ -31,6 +31,7 @@ interface Layout {
 
 const byteOrderMark = '\xef\xbb\xbf';
 const sampledRows = 500;
+const glancedRows = 64;
 const longestTitleRows = 30;
 const mostHeadBytes = 16 * MiB;
 
@@ -77,8 +78,14 @@ function titleRowsOf(rows: readonly SampleRow[]): number {
   return isNames && header.filled === width && hasNumbers ? count : 0;
 }
 
-function layoutOf(head: Head, start: number, trial: Trial, options: TableOptions): Layout {
-  const all = sampleRows(head, start, trial, sampledRows);
+function layoutOf(
+  head: Head,
+  start: number,
+  trial: Trial,
+  options: TableOptions,
+  most = sampledRows,
+): Layout {
+  const all = sampleRows(head, start, trial, most);
   const mayHaveTitle = options.skip === undefined && options.header !== false;
   const rows = all.slice(mayHaveTitle ? titleRowsOf(all) : 0);
   const [first] = rows;
@@ -89,9 +96,27 @@ function layoutOf(head: Head, start: number, trial: Trial, options: TableOptions
 }
 
 function hasSpacesAfterDelimiters({ rows }: Layout): boolean {
+  if (!rows[0]?.cells[1]?.startsWith(' ')) return false;
   const cells = rows.flatMap((row) => row.cells.slice(1, row.extent));
   const spaced = cells.filter((cell) => cell.startsWith(' ')).length;
-  return rows[0]?.cells[1]?.startsWith(' ') === true && spaced > 0.75 * cells.length;
+  return spaced > 0.75 * cells.length;
+}
+
+/** Plain CSV under a full header, to which no later row could give another layout, shows at a glance. */
+function plainLayout(
+  head: Head,
+  start: number,
+  terminator: string,
+  options: TableOptions,
+): Layout | undefined {
+  const { delimiter = ',', quotes = true } = options;
+  if (delimiter !== ',' || /, +"/.test(head.text)) return undefined;
+  const trial = { delimiter, terminator, hasQuotes: quotes, isPadded: false };
+  const layout = layoutOf(head, start, trial, options, glancedRows);
+  const names = layout.rows[0]?.cells ?? [];
+  const areNames =
+    names.length > 1 && names.every((name) => !isBlank(name) && !/^ |[;\t|]/.test(name));
+  return areNames && layout.regularity === 1 && !layout.hasTitle ? layout : undefined;
 }
 
 function bestLayout(
@@ -104,7 +129,7 @@ function bestLayout(
   // Without a header, TSV that has no tab is more likely one column than misnamed.
   const isTabbed = format === 'tsv' && (head.text.includes('\t') || options.header === false);
   const usual = isTabbed ? ['\t'] : format === 'tsv' ? ['\t', ',', ';'] : [',', ';', '\t', '|'];
-  const layouts = (options.delimiter ? [options.delimiter] : usual).map((delimiter) => {
+  const layoutWith = (delimiter: string): Layout => {
     const tried = (hasQuotes: boolean, isPadded: boolean): Layout =>
       layoutOf(head, start, { delimiter, terminator, hasQuotes, isPadded }, options);
     const plain = tried(options.quotes ?? true, false);
@@ -116,7 +141,7 @@ function bestLayout(
     const isBare = delimiter === '\t' && options.quotes === undefined;
     const other = isBare ? tried(false, false) : tried(plain.trial.hasQuotes, delimiter !== ' ');
     return other.regularity === 1 ? other : plain;
-  });
+  };
   const score = ({ rows, regularity, hasTitle, trial }: Layout): number => {
     const isUnlikely = trial.delimiter === '|' || (format === 'tsv' && !isTabbed);
     const isDoubtful = isUnlikely && (hasTitle || (format === 'tsv' && regularity < 1));
@@ -127,7 +152,15 @@ function bestLayout(
       rows.every(({ cells }) => cells.some((cell) => /[;\t]/.test(cell)));
     return regularity - (hasTitle ? 0.01 : 0) - (isSplitNumber ? 0.02 : 0);
   };
-  return layouts.reduce((best, layout) => (score(layout) > score(best) ? layout : best));
+  const [first, ...others] = options.delimiter ? [options.delimiter] : usual;
+  return others.reduce(
+    (best, delimiter) => {
+      if (score(best) === 1 || !head.text.includes(delimiter)) return best;
+      const layout = layoutWith(delimiter);
+      return score(layout) > score(best) ? layout : best;
+    },
+    layoutWith(first as string),
+  );
 }
 
 /** After so many lines; undefined if the head ends first. */
@@ -175,7 +208,9 @@ function sniffHead(
     /^("?)sep=([ -!#-~\t])\1(?:\r\n?|\n)/i.exec(text.slice(skipped)) ?? [];
   const options = { ...given, delimiter: given.delimiter ?? hinted };
   const start = skipped + hint.length;
-  const { trial, rows, hasTitle } = bestLayout(head, start, terminator, format, options);
+  const { trial, rows, hasTitle } =
+    (format === 'csv' && plainLayout(head, start, terminator, options)) ||
+    bestLayout(head, start, terminator, format, options);
   const [first] = rows;
   if (!first && !isWhole) return undefined;
   const header = options.header === false ? undefined : first;

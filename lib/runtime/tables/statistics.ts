@@ -7,7 +7,7 @@ import type { ColumnPlace, Spelling } from '../../plan/operators/tables.js';
 import type { FileInput } from '../../plan/physical.js';
 import { type DataType, isText } from '../../plan/types.js';
 import { decodeText } from './heads.js';
-import { sampleRows } from './sample-rows.js';
+import { CellCutter } from './sample-cells.js';
 import type { Sniffed } from './sniff.js';
 import { isDivisible, windowsOf } from './survey.js';
 import type { TextColumn, TextInputs } from './text-inputs.js';
@@ -16,7 +16,7 @@ const sampledRows = 1024;
 const mostInputs = 16;
 const wholeBytes = 32 * 1024;
 
-/** Rows that lie together in one input: their cells, or their JSON. */
+/** Rows that lie together in one input: their text, or their JSON. */
 interface Block {
   readonly source: number;
   readonly rows: readonly unknown[];
@@ -40,15 +40,9 @@ function readTexts(input: FileInput, ranges: readonly { start: number; end: numb
 }
 
 function rowsIn(text: string, { form }: Sniffed, isWhole: boolean, most: number): unknown[] {
-  const terminator = form.lineEnding.slice(-1);
-  if (form.hasQuotes && text.includes('"')) {
-    return sampleRows({ text, isWhole }, 0, { ...form, terminator }, most)
-      .filter(({ isMalformed, cells }) => !isMalformed && cells.length >= form.width)
-      .map(({ cells }) => cells);
-  }
-  const lines = text.split(terminator, most + 1);
+  if (!form.isJson) return new CellCutter(form).rowsIn(text, isWhole, most);
+  const lines = text.split(form.lineEnding.slice(-1), most + 1);
   if (!isWhole || lines.at(-1) === '') lines.pop();
-  if (!form.isJson) return lines.map((line) => line.split(form.delimiter));
   return lines.flatMap((line) => {
     try {
       return [JSON.parse(decodeText(line, form.charset))];
@@ -83,13 +77,16 @@ function blocksOf(source: Sniffed, share: number): unknown[][] {
   );
 }
 
-function cellOf(row: unknown, place: ColumnPlace | undefined): string {
-  if (!place || 'position' in place)
-    return (place && (row as string[])[place.position]?.trim()) ?? '';
+function cutterOf({ form }: Sniffed, place: ColumnPlace | undefined): (row: unknown) => string {
+  if (!place) return () => '';
+  if ('position' in place)
+    return new CellCutter(form).cutterOf(place.position) as (row: unknown) => string;
   const within = (own: unknown, key: string): unknown =>
     (own as Record<string, unknown> | null)?.[key];
-  const value = within(row, place.path) ?? place.path.split('.').reduce(within, row) ?? '';
-  return typeof value === 'object' ? JSON.stringify(value) : String(value);
+  return (row) => {
+    const value = within(row, place.path) ?? place.path.split('.').reduce(within, row) ?? '';
+    return typeof value === 'object' ? JSON.stringify(value) : String(value);
+  };
 }
 
 function timeOf(cell: string, { dateOrder }: Spelling): number {
@@ -134,13 +131,14 @@ export class TextSample {
         : [],
     );
     if (this.#blocks.every(({ rows }) => rows.length === 0)) return undefined;
-    const blanks = new Set(['', ...nulls.map(({ text }) => text)]);
-    const blocks = this.#blocks.map(({ source, rows }) =>
-      rows.map((row) => {
-        const cell = cellOf(row, places[source]);
-        return blanks.has(cell) ? null : cell;
-      }),
-    );
+    const blanks = new Set(nulls.map(({ text }) => text));
+    const blocks = this.#blocks.map(({ source, rows }) => {
+      const cut = cutterOf(sources[source] as Sniffed, places[source]);
+      return rows.map((row) => {
+        const cell = cut(row);
+        return cell === '' || (blanks.size > 0 && blanks.has(cell)) ? null : cell;
+      });
+    });
     const read = readerOf(type, spelling, sources[0] as Sniffed);
     return new SampledColumn({ blocks, tableRows, read, type });
   }
