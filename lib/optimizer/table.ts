@@ -23,6 +23,10 @@ export interface TableField extends Field {
   readonly json?: 'strings' | 'tokens' | 'mixed';
   /** No value of it has been seen, so `string` only stands in for its type. */
   readonly isUntyped?: boolean;
+  /** And all the rows have been seen. */
+  readonly isAllNull?: boolean;
+  /** It is inferred to be text though most of it is not: why, and what to do about it. */
+  readonly doubt?: string;
   /** It is a part of the field with this index: it can be named, but is no column of the table. */
   readonly within?: number;
   /** It is a whole opaque record of this format, or a field of one. */

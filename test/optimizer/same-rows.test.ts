@@ -1,7 +1,21 @@
 // Random plans give the same rows with the optimizer as without it. SEEDS=FIRST:COUNT runs more.
+import { readFileSync, writeFileSync } from 'node:fs';
 import { afterAll, expect, test } from 'vitest';
-import { col, computed, count, Engine, from, lit, max, param, when } from '../../dist/index.js';
+import {
+  col,
+  computed,
+  count,
+  csv,
+  Engine,
+  from,
+  jsonl,
+  lit,
+  max,
+  param,
+  when,
+} from '../../dist/index.js';
 import { expectSameBag, seeded } from '../support/rows.js';
+import { sharedScratch } from '../support/scratch.js';
 
 const [firstSeed, seeds] = (process.env.SEEDS ?? '0:160').split(':').map(Number);
 const open = (settings) => Engine.open({ memory: '64M', parallel: 1, settings });
@@ -13,8 +27,26 @@ afterAll(() => Promise.all([plain, ...optimizing].map((engine) => engine.close()
 
 const outerKinds = ['left', 'right', 'full', 'semi', 'anti', 'rightSemi', 'rightAnti', 'fullAnti'];
 
+const file = sharedScratch();
+
+/** Their types are inferred, and some of their numbers have a spelling that must be kept. */
+function asFile(rows, names, below) {
+  const marks = names.map(() => (below(4) === 0 ? '.0' : ''));
+  const cells = rows.map((row) =>
+    names.map((name, at) => (row[name] === null ? '' : row[name] + marks[at])),
+  );
+  const path = file(names[0]);
+  if (below(2) === 0 || rows.length === 0) {
+    writeFileSync(path, [names, ...cells].join('\n'));
+    return csv(path);
+  }
+  const objectOf = (own) => `{${own.map((cell, at) => `"${names[at]}":${cell || null}`)}}`;
+  writeFileSync(path, cells.map(objectOf).join('\n'));
+  return jsonl(path);
+}
+
 /** Every column is a number. Each step gives `{ plan, names }`. */
-function randomPlan(seed) {
+function randomPlan(seed, readsFiles = false) {
   const { below } = seeded(seed);
   const pick = (list) => list[below(list.length)];
   let made = 0;
@@ -30,7 +62,7 @@ function randomPlan(seed) {
     const columns = Object.fromEntries(names.map((name, at) => [name, types[at]]));
     const isSorted = below(5) === 0;
     if (isSorted) rows.sort((a, b) => (a[names[0]] ?? 99) - (b[names[0]] ?? 99));
-    const plan = from(rows, { columns });
+    const plan = readsFiles && below(4) > 0 ? asFile(rows, names, below) : from(rows, { columns });
     return { plan: isSorted ? plan.sortedBy([names[0]]) : plan, names };
   };
 
@@ -167,4 +199,27 @@ test('optimized and unoptimized plans give the same rows', { timeout: 600_000 },
   }
   expect(filled).toBeGreaterThan(seeds / 3);
   expect(changed).toBeGreaterThan(15);
+});
+
+test('they write the same text from files whose types are inferred', {
+  timeout: 600_000,
+}, async () => {
+  let filled = 0;
+  for (let seed = firstSeed; seed < firstSeed + seeds / 3; seed++) {
+    const plan = randomPlan(seed, true);
+    const output = file(seed % 2 ? 'out.csv' : 'out.jsonl');
+    // A column without values is text once it has been computed with, so some plans are refused.
+    const linesBy = (engine) =>
+      engine.write(plan, output, { parameters: { p: 4 }, sync: false }).then(
+        () => readFileSync(output, 'utf8').split('\n').sort(),
+        (error) => {
+          if (error.code !== 'INVALID_ARGUMENT') throw new Error(`seed ${seed}: ${error.message}`);
+          return [error.message];
+        },
+      );
+    const expected = await linesBy(plain);
+    expect(await linesBy(optimizing[seed % optimizing.length]), `seed ${seed}`).toEqual(expected);
+    filled += Number(expected.length > 2);
+  }
+  expect(filled).toBeGreaterThan(seeds / 15);
 });

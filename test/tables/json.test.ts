@@ -88,6 +88,7 @@ test('the text of a field is JSON in every row or in none', async () => {
   await expect(read(withLate('{"s":[]}'), { wanted })).rejects.toThrow('which is not a string');
   const mixed = await read([filler[0], '{"n":"x"}'], { wanted });
   expect(mixed.table.fields[0]).toEqual({
+    doubt: expect.stringContaining("'x' is not a number"),
     name: 'n',
     type: 'string',
     isInferred: true,

@@ -47,7 +47,15 @@ test.each(
   ];
   const { table, rows } = await read(columnOf(values), { wanted });
   const isUntyped = values.every((value) => value === '') || undefined;
-  expect(table.fields[0]).toEqual({ name: 'v', type, isInferred: true, isUntyped });
+  const { doubt, ...field } = table.fields[0];
+  if (type !== 'string') expect(doubt).toBeUndefined();
+  expect(field).toEqual({
+    name: 'v',
+    type,
+    isInferred: true,
+    isUntyped,
+    isAllNull: isUntyped,
+  });
   expect(rows.map((row) => row[1])).toEqual(values.map((value) => value || null));
 });
 

@@ -102,7 +102,7 @@ export class Binder {
       rows && bytes && texts ? Math.max(bytes / rows - otherBytes, texts) / texts : undefined;
     const fields: Scan['fields'][number][] = [];
     const all = table.fields.map((field, index): Output => {
-      const { name, type, isInferred, isUntyped, record } = field;
+      const { name, type, isInferred, isUntyped, isAllNull, doubt, record } = field;
       const add = (asText: Reading): Column => {
         const column = {
           ...this.binding.column(name, asText ? 'string' : type),
@@ -120,7 +120,18 @@ export class Binder {
       // JSON has no dates, so there too they keep their text.
       const json = field.json ? add('json') : isTime(type) ? text : undefined;
       const answersTo = (given: string): boolean => table.find(given) === index;
-      return { name, column, text, json, holds: field.json, isUntyped, record, answersTo };
+      return {
+        name,
+        column,
+        text,
+        json,
+        holds: field.json,
+        isUntyped,
+        isAllNull,
+        doubt,
+        record,
+        answersTo,
+      };
     });
     const within = (index: number): Output[] =>
       all.filter((_, at) => table.fields[at]?.within === index);

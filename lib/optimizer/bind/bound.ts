@@ -1,5 +1,5 @@
 // A relation together with the names by which a user knows its columns.
-import { invalidArgument } from '../../addon/error.js';
+import { invalidArgument, VolcanoError } from '../../addon/error.js';
 import type { ExpressionNode } from '../../plan/expression.js';
 import type { FunctionSpec } from '../../plan/functions.js';
 import type { RecordFormat } from '../../plan/logical.js';
@@ -21,6 +21,9 @@ export interface Output {
   readonly holds?: TableField['json'];
   /** No value of it has been seen, so it takes the type that its use calls for. */
   readonly isUntyped?: boolean;
+  /** And all its rows have been seen. */
+  readonly isAllNull?: boolean;
+  readonly doubt?: TableField['doubt'];
   /** Paths within its JSON, which can be named as long as it is there. */
   readonly parts?: readonly Output[];
   /** It is a whole opaque record, or a field of one. */
@@ -87,9 +90,11 @@ export class Binding {
   /** Untyped columns take the first type with which the expression makes sense. */
   expression(node: ExpressionNode, bound: Bound): Scalar {
     let refusal: unknown;
+    let doubt: string | undefined;
     for (const guess of ['string', 'float64', 'timestamp', 'boolean'] as const) {
       const column: Scope['column'] = (name) => {
-        const { column, isUntyped } = outputOf(bound, name);
+        const { column, isUntyped, doubt: own } = outputOf(bound, name);
+        doubt ??= own;
         return { index: column.id, type: column.type, castTo: isUntyped ? guess : undefined };
       };
       try {
@@ -98,7 +103,9 @@ export class Binding {
         refusal ??= error;
       }
     }
-    throw refusal;
+    throw doubt && refusal instanceof VolcanoError
+      ? invalidArgument(`${refusal.message}. ${doubt}`)
+      : refusal;
   }
 
   calling(bound: Bound, name: string, callee: Callee, answer: readonly Column[] = []): Calling {
@@ -177,8 +184,10 @@ export function align(
 ): [Column, Column] {
   const type = commonType(a.column.type, b.column.type);
   if (type) return [left.cast(a.column, type), right.cast(b.column, type)];
-  if (a.isUntyped && !b.text) return [left.cast(a.column, b.column.type), b.column];
-  if (b.isUntyped && !a.text) return [a.column, right.cast(b.column, a.column.type)];
+  if (a.isAllNull || (a.isUntyped && !b.text))
+    return [left.cast(a.column, b.column.type), b.column];
+  if (b.isAllNull || (b.isUntyped && !a.text))
+    return [a.column, right.cast(b.column, a.column.type)];
   const [first, second] = [a.text ?? a.column, b.text ?? b.column];
   if (first.type === second.type) return [first, second];
   throw invalidArgument(

@@ -61,6 +61,7 @@ class Correspondence {
       json: a.json && b.json && this.#merge(a.json, b.json),
       holds: a.holds === b.holds ? a.holds : 'mixed',
       isUntyped: a.isUntyped && b.isUntyped,
+      isAllNull: a.isAllNull && b.isAllNull,
       parts: undefined,
       record: isSameRecord ? a.record : undefined,
     };

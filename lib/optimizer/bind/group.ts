@@ -28,11 +28,12 @@ function presenceOf(column: Column): Scalar {
 }
 
 /** A sum of int64 may pass that type's limits on its way. */
-function accumulatorOf(name: string, { column, text, isUntyped }: Output): DataType {
+function accumulatorOf(name: string, { column, text, isUntyped, doubt }: Output): DataType {
   if (column.type === 'float64' || isUntyped) return 'float64';
   if (column.type === 'int32') return 'int64';
   const scale = column.type === 'int64' ? 0 : decimalOf(column.type)?.scale;
   if (scale !== undefined) return decimalType(maxPrecision, scale);
+  if (doubt) throw invalidArgument(`${name} needs numbers. ${doubt}`);
   const advice =
     text || column.type === 'string'
       ? '; if it holds numbers, give it a type with --type, or name what stands for null with --na (types and nulls in the library)'
@@ -111,6 +112,7 @@ class Folds {
     if (!of) return counted(this.add(name, 'sum', literal('int64', '1')));
     const value = scalarOf(of.column);
     if (kind === 'min' || kind === 'max') {
+      if (of.doubt) throw invalidArgument(`${name} would compare text. ${of.doubt}`);
       return scalarOf(this.add(name, kind, value, of.column.textBytes));
     }
     if (kind === 'countDistinct') {
@@ -236,10 +238,13 @@ export function bindGroup(binding: Binding, node: NodeOf<'group'>, bound: Bound)
   if (folds.distincts.length > 0) relation = countingDistinct(binding, relation, folds);
 
   const above = new Extension(binding, { ...bound, relation });
-  const outputs = node.aggregates.map(({ name }, at) => ({
-    name,
-    column: above.compute(name, results[at] as Scalar),
-  }));
+  const outputs = node.aggregates.map(({ name, aggregate }, at): Output => {
+    const column = above.compute(name, results[at] as Scalar);
+    const value =
+      aggregate.kind === 'min' || aggregate.kind === 'max' ? aggregate.value : undefined;
+    const isAllNull = value && 'column' in value && outputOf(bound, value.column).isAllNull;
+    return { name, column, isUntyped: isAllNull, isAllNull };
+  });
   const name = `the groups of ${bound.name}`;
   return { relation: above.relation, outputs: checkNames([...keys, ...outputs]), name };
 }

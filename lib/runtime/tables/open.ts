@@ -62,11 +62,21 @@ export function givenTypes(
   return new Map(entries.map(([name, type]) => [text.require(name, true), type]));
 }
 
-function fieldOf({ column, type }: Chosen, isJson: boolean): TableField {
-  const { name, holds = 'mixed', hasValues } = column;
+function fieldOf({ column, type }: Chosen, { isJson, survey }: TextInputs): TableField {
+  const { name, holds = 'mixed', hasValues, nearMiss } = column;
   if (type) return { name, type, isInferred: false };
-  const field = { name, type: column.type, isInferred: true };
-  return { ...field, ...(isJson && { json: holds }), ...(!hasValues && { isUntyped: true }) };
+  const doubt =
+    nearMiss &&
+    `The column '${name}' is taken for text, as ${nearMiss.value} is not a ${nearMiss.kind}; have such values ` +
+      `read as null with --na, or confirm it with --type ${name}=string (nulls and types in the library)`;
+  return {
+    name,
+    type: column.type,
+    isInferred: true,
+    ...(isJson && { json: holds }),
+    ...(!hasValues && { isUntyped: true, isAllNull: survey.isComplete }),
+    ...(doubt && { doubt }),
+  };
 }
 
 /** A string takes any value of JSON, so only this can tell that its type was inferred wrongly. */
@@ -122,7 +132,7 @@ export async function openTable(
   }
 
   const fields = chosen.map((own): TableField => {
-    const field = fieldOf(own, text.isJson);
+    const field = fieldOf(own, text);
     if (options.columns || !own.column.isNested) return field;
     const within = chosen.findIndex(
       ({ column }) => !column.isNested && field.name.startsWith(`${column.name}.`),

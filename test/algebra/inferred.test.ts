@@ -1,0 +1,43 @@
+// Columns whose types the files leave in doubt.
+import { writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { col, csv, max, sum } from '../../dist/index.js';
+import { openEngine } from '../support/engine.js';
+import { scratch } from '../support/scratch.js';
+
+function tableOf(text, options) {
+  const path = scratch()('in.csv');
+  writeFileSync(path, text);
+  return csv(path, options);
+}
+
+test("a column without values takes the other input's type, and does not make it text", async () => {
+  const engine = await openEngine({ parallel: 1 });
+  const numbers = tableOf('k,n\na,10\nb,9\n');
+  for (const plan of [
+    tableOf('k,n\n').concat(numbers),
+    numbers.union(tableOf('k,n\n')),
+    tableOf('k,n\n')
+      .groupBy(['k'], { n: max('n') })
+      .concat(numbers),
+  ]) {
+    expect((await engine.collect(plan.sort(['n']))).map(({ n }) => n)).toEqual([9, 10]);
+  }
+});
+
+test('a stray value among numbers is named, and never makes a maximum one of text', async () => {
+  const engine = await openEngine({ parallel: 1 });
+  const text = 'k,n\na,10\nb,9\nc,N/A\n';
+  const greatest = (plan) => plan.groupBy([], { n: max('n') });
+  for (const use of [
+    greatest,
+    (plan) => plan.groupBy([], { n: sum('n') }),
+    (plan) => plan.filter(col('n').gt(1)),
+  ]) {
+    await expect(engine.collect(use(tableOf(text)))).rejects.toThrow("'N/A' is not a number");
+  }
+  expect(await engine.collect(greatest(tableOf(text, { nulls: ['N/A'] })))).toEqual([{ n: 10 }]);
+  expect(await engine.collect(greatest(tableOf(text, { types: { n: 'string' } })))).toEqual([
+    { n: 'N/A' },
+  ]);
+});
