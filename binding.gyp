@@ -13,6 +13,11 @@
       # Packing pairs of words into vectors doubles the latency of the tree of losers.
       '-fno-tree-slp-vectorize',
     ],
+    'conditions': [
+      # As on x86-64, so that both give the same answers: `char` has a sign, and a product is
+      # rounded before it is added to.
+      ['target_arch!="x64"', {'cflags_cc': ['-fsigned-char', '-ffp-contract=off']}],
+    ],
   },
   'targets': [
     {

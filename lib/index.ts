@@ -1,7 +1,18 @@
 export { type ErrorCode, VolcanoError } from './addon/error.js';
-export { Catalog, type ChangeSummary } from './catalog/catalog.js';
+export { Catalog, type ChangeOptions, type ChangeSummary } from './catalog/catalog.js';
+export type { IndexDefinition, RuleDefinition, TableDefinition } from './catalog/definitions.js';
 export type { TableInfo } from './catalog/describe.js';
-export { aggregate, average, count, countDistinct, max, min, sum } from './plan/aggregates.js';
+export {
+  type Aggregate,
+  aggregate,
+  average,
+  count,
+  countDistinct,
+  max,
+  min,
+  type OwnAggregate,
+  sum,
+} from './plan/aggregates.js';
 export {
   choose,
   type OperatorInput,
@@ -10,7 +21,10 @@ export {
   type UserOperator,
 } from './plan/builder.js';
 export { col, type Expression, lit, param, when } from './plan/expression.js';
-export { exported, type SupportFunction, withArgument } from './plan/functions.js';
+// Few programs write these names, but declarations that TypeScript infers for them do.
+export type { ColumnRecipe, Step } from './plan/expression-types.js';
+export type { Inferred } from './plan/flat.js';
+export { exported, type Portable, type SupportFunction, withArgument } from './plan/functions.js';
 export type { Column, FixedKey, KeyType, SortKey } from './plan/keys.js';
 export type { SettingValues } from './plan/settings.js';
 export {
@@ -26,7 +40,7 @@ export {
 } from './plan/sources.js';
 export type { TableOptions } from './plan/table-options.js';
 export type { ColumnType, Row, Schema } from './plan/types.js';
-export { computed } from './plan/values.js';
+export { type Computed, computed, type OrderKey } from './plan/values.js';
 export { profileHtml } from './profile/report.js';
 export type { Profile, Trace } from './profile/types.js';
 export {

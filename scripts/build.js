@@ -3,6 +3,7 @@
 //
 //   node scripts/build.js [--tests] [--bench]
 import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import {
   existsSync,
   mkdirSync,
@@ -13,12 +14,19 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { createRequire } from 'node:module';
-import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { prebuiltPath, versionsPastBaseline, writePrebuilt } from './prebuilt.js';
+import { missingTools, nodeGyp } from './toolchain.js';
 import { writeUnits } from './units.js';
 
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'));
+
+/** @param {string} message */
+function fail(message) {
+  console.error(`volcano: ${message}`);
+  process.exit(2);
+}
 
 /**
  * Runs a command, and shows its output only if it fails.
@@ -30,8 +38,7 @@ function run(command, args, advice) {
   const result = spawnSync(command, args, { encoding: 'utf8', maxBuffer: 1 << 28 });
   if (result.status === 0) return;
   console.error(result.error?.message ?? result.stdout + result.stderr);
-  console.error(`volcano: ${advice}`);
-  process.exit(2);
+  fail(advice);
 }
 
 /**
@@ -61,15 +68,15 @@ function fingerprint(paths) {
 }
 
 /**
- * Does the work unless `product` exists and was made from the same `state`.
+ * Does the work unless the products exist and were made from the same `state`.
  * @param {string} name
- * @param {string} product
+ * @param {string[]} products
  * @param {string} state
  * @param {() => void} work
  */
-function step(name, product, state, work) {
+function step(name, products, state, work) {
   const stamp = join('build', 'stamps', name.replaceAll(' ', '-'));
-  if (existsSync(product) && existsSync(stamp) && readFileSync(stamp, 'utf8') === state) return;
+  if ([...products, stamp].every(existsSync) && readFileSync(stamp, 'utf8') === state) return;
   console.error(`volcano: building ${name}`);
   rmSync(stamp, { force: true });
   work();
@@ -106,12 +113,28 @@ function bundle() {
 }
 
 /** @param {string[]} args */
-function nodeGyp(args) {
-  run(
-    process.execPath,
-    ['node_modules/node-gyp/bin/node-gyp.js', ...args],
-    'the addon did not build; it needs a C++20 compiler, make and Python (Debian: apt install g++ make python3)',
-  );
+function runNodeGyp(args) {
+  const missing = missingTools();
+  if (missing) fail(`cannot compile the addon: ${missing}`);
+  run(process.execPath, args, 'the addon did not build');
+}
+
+/** Names the addon in users' caches, so that one release never loads another's. */
+function writeSourceHash() {
+  const hash = createHash('sha256');
+  for (const path of filesIn(['native', 'binding.gyp']).sort()) {
+    hash.update(`${path}\0`).update(readFileSync(path));
+  }
+  writeFileSync('dist/source-hash', hash.digest('hex').slice(0, 16));
+}
+
+/** A newer system may pack for itself, but not publish. */
+function checkPrebuilt() {
+  const versions = versionsPastBaseline(prebuiltPath);
+  if (versions.length === 0) return;
+  const problem = `the prebuilt addon needs ${versions.join(', ')}, which Debian 12 lacks`;
+  if (process.env.npm_command === 'publish') fail(`${problem}; publish from Debian 12`);
+  console.error(`volcano: ${problem}; there it will be compiled again`);
 }
 
 /** @returns {boolean} */
@@ -128,30 +151,32 @@ function dependenciesAreInstalled() {
 
 if (!dependenciesAreInstalled()) {
   console.error('volcano: installing dependencies');
-  run('npm', ['ci', '--include=dev', '--ignore-scripts'], 'npm could not install the dependencies');
+  // An outer `npm install --global` or `npm pack --dry-run` hands its options down.
+  const here = ['--global=false', '--location=project', '--dry-run=false'];
+  const args = ['ci', '--include=dev', '--ignore-scripts', ...here];
+  run('npm', args, 'npm could not install the dependencies');
 }
 
 // Once the test programs have been built they are kept, so that commands do not undo each other.
 const withTests = process.argv.includes('--tests') || existsSync('build/Release/buffer_test');
 const sources = ['native', ...(withTests ? ['test/native'] : [])];
 const layout = `${process.version}\n${fingerprint(['binding.gyp'])}${filesIn(sources).join('\n')}`;
-step('the makefiles', 'build/Makefile', layout, () => {
+step('the makefiles', ['build/Makefile'], layout, () => {
   writeUnits();
-  // With the headers that came with Node, node-gyp downloads nothing.
-  const prefix = dirname(dirname(process.execPath));
-  const headers = existsSync(join(prefix, 'include/node/node_api.h'))
-    ? [`--nodedir=${prefix}`]
-    : [];
-  nodeGyp(['configure', ...headers, '--', `-Dvolcano_tests=${Number(withTests)}`]);
+  runNodeGyp([...nodeGyp('configure'), '--', `-Dvolcano_tests=${Number(withTests)}`]);
 });
-step('the addon', 'build/Release/volcano.node', layout + fingerprint(sources), () =>
-  nodeGyp(['build', `--jobs=${availableParallelism()}`]),
-);
-step('the library', 'dist/index.js', fingerprint(['lib', 'tsconfig.json']), () => {
+const addon = 'build/Release/volcano.node';
+step('the addon', [addon, prebuiltPath], layout + fingerprint(sources), () => {
+  runNodeGyp(nodeGyp('build'));
+  writePrebuilt(addon);
+});
+step('the library', ['dist/index.js'], fingerprint(['lib', 'tsconfig.json']), () => {
   rmSync('dist', { recursive: true, force: true });
   compile('.');
   bundle();
 });
+writeSourceHash();
+if (['pack', 'publish'].includes(process.env.npm_command ?? '')) checkPrebuilt();
 if (process.argv.includes('--bench')) {
-  step('the benchmarks', 'build/bench/main.js', fingerprint(['bench']), () => compile('bench'));
+  step('the benchmarks', ['build/bench/main.js'], fingerprint(['bench']), () => compile('bench'));
 }
