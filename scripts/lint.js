@@ -1,14 +1,15 @@
 // Runs Biome, clang-format and clang-tidy on all code. With --write it formats instead.
 //
-// clang-tidy takes the units of scripts/units.js. Its static analyzer is too slow for that, and runs
-// on the files that are named.
+// clang-tidy spends about four seconds of each unit in the standard headers, precompiled or not, so
+// it takes each folder at the top of native/ as one. Its static analyzer is too slow for that, and
+// runs on the files that are named.
 //
 //   node scripts/lint.js [--write] [FILE.cc]...
 import { execFile, execFileSync, spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { dirname, join } from 'node:path';
-import { writeUnits } from './units.js';
+import { nodeHeaders } from './toolchain.js';
+import { isMpi, writeUnits } from './units.js';
 
 const write = process.argv.includes('--write');
 const named = process.argv.slice(2).filter((word) => word !== '--write');
@@ -23,8 +24,25 @@ const compilerFlags = [
   '-I.',
   '-DNAPI_CPP_EXCEPTIONS',
   '-isystemnode_modules/node-addon-api',
-  `-isystem${join(dirname(dirname(process.execPath)), 'include/node')}`,
+  `-isystem${nodeHeaders}`,
 ];
+
+/** @returns {string[]} */
+function mpiFlags() {
+  const { stdout } = spawnSync('mpicxx', ['--showme:incdirs'], { encoding: 'utf8' });
+  return ['-DOMPI_SKIP_MPICXX', ...(stdout?.match(/\S+/g) ?? []).map((path) => `-isystem${path}`)];
+}
+
+/** @returns {string[]} the longest first, so that no processor is left alone with it at the end */
+function allUnits() {
+  const folders = writeUnits('build/lint', (source) => source.replace(/\/.*/, ''));
+  return [
+    ...folders.sort((a, b) => statSync(b).size - statSync(a).size),
+    ...native.filter(
+      (file) => file.endsWith('.cc') && (!file.startsWith('native/') || isMpi(file)),
+    ),
+  ];
+}
 
 /**
  * @param {string} command
@@ -45,6 +63,7 @@ async function tidy(queue) {
       file,
       '--',
       ...compilerFlags,
+      ...(isMpi(file) ? mpiFlags() : []),
     ];
     await new Promise((resolve) => {
       execFile('clang-tidy-19', args, { maxBuffer: 1 << 28 }, (error, findings) => {
@@ -61,9 +80,6 @@ async function tidy(queue) {
 run('node_modules/.bin/biome', ['check', '--error-on-warnings', ...(write ? ['--write'] : [])]);
 run('clang-format-19', [...(write ? ['-i'] : ['--dry-run', '--Werror']), ...native]);
 if (!write) {
-  const queue =
-    named.length > 0
-      ? named
-      : [...writeUnits(), ...native.filter((file) => /^(?!native\/).*\.cc$/.test(file))];
+  const queue = named.length > 0 ? named : allUnits();
   await Promise.all(Array.from({ length: availableParallelism() }, () => tidy(queue)));
 }

@@ -11,7 +11,7 @@ namespace volcano {
 namespace {
 
 constexpr std::string_view kEscapedBytes = "\"\\\b\f\n\r\t";
-constexpr std::string_view kEscapeLetters = "\"\\bfnrt";
+constexpr std::string_view kOutputEscapes = "\"\\bfnrt";
 
 // Each `take` removes what it names from the front of the text, or returns false.
 class JsonChecker {
@@ -77,7 +77,7 @@ class JsonChecker {
       return rest_.size() >= 4 && std::ranges::all_of(rest_.substr(0, 4), isHex);
     }
     return take("/") ||
-           std::ranges::any_of(kEscapeLetters, [&](char letter) { return take({&letter, 1}); });
+           std::ranges::any_of(kOutputEscapes, [&](char letter) { return take({&letter, 1}); });
   }
 
   bool takeStringEnd() {
@@ -114,7 +114,7 @@ char* printJsonString(char* out, std::string_view text) {
       bytes = std::max(valid, bytes);
     } else if (const size_t known = kEscapedBytes.find(text[0]); known != std::string_view::npos) {
       *out++ = '\\';
-      *out++ = kEscapeLetters[known];
+      *out++ = kOutputEscapes[known];
     } else {
       out = printHex(copyBytes(out, "\\u00"), text.substr(0, 1));
     }
