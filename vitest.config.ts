@@ -9,8 +9,13 @@ export default defineConfig({
     // Tests start processes and sync files, and a busy disk can stall both for seconds.
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    // The command obeys the locale, and tests that do not choose one expect the order of the bytes.
-    env: { LC_ALL: 'C' },
+    env: {
+      // The command obeys the locale, and tests that do not choose one expect the order of bytes.
+      LC_ALL: 'C',
+      // Reading these doubles the time that Node takes to start. Only npm needs them.
+      NODE_EXTRA_CA_CERTS: '',
+      REGISTRY_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS ?? '',
+    },
     // The built library is loaded as users load it.
     server: { deps: { external: [/\/dist\//] } },
   },

@@ -35,7 +35,10 @@ function mpiFlags() {
 
 /** @returns {string[]} the longest first, so that no processor is left alone with it at the end */
 function allUnits() {
-  const folders = writeUnits('build/lint', (source) => source.replace(/\/.*/, ''));
+  // A path for an instruction set defines the same names as the others do.
+  const folders = writeUnits('build/lint', (source) =>
+    source.replace(source.includes('_avx') ? '.cc' : /\/.*/, ''),
+  );
   return [
     ...folders.sort((a, b) => statSync(b).size - statSync(a).size),
     ...native.filter(

@@ -8,14 +8,16 @@ import { expect } from 'vitest';
 import { expectQuietSuccess, launch } from './command.js';
 
 /** Without the settings that `npm test` hands down, which a user's shell does not have. */
-export const cleanEnvironment = Object.fromEntries(
+const cleanEnvironment = Object.fromEntries(
   Object.entries(process.env).filter(
     ([name]) => !/^npm_(?!config_(registry|cache|nodedir))/.test(name),
   ),
 );
 
 export async function run(program: string, args: string[], cwd = '.') {
-  const options = { cwd, env: cleanEnvironment, maxBuffer: 1 << 26 };
+  const env = { ...cleanEnvironment };
+  env.NODE_EXTRA_CA_CERTS ||= process.env.REGISTRY_CA_CERTS;
+  const options = { cwd, env, maxBuffer: 1 << 26 };
   return (await promisify(execFile)(program, args, options)).stdout;
 }
 
