@@ -142,7 +142,7 @@ export async function openTable(
   const fieldNames = fields.map(({ name }) => name);
   const names = new ColumnNames(text.name, fieldNames, !options.columns && !text.isJson);
   const { delimiter, lineEnding } = (text.sources[0] as Sniffed).form;
-  const sample = new TextSample(text);
+  const sample = TextSample.of(text);
 
   return {
     name: text.name,

@@ -113,15 +113,31 @@ function readerOf(
   return (cell) => Number(cell) || Number(cell.replaceAll(',', ''));
 }
 
+const samples = new WeakMap<object, TextSample>();
+
 export class TextSample {
   readonly #text: TextInputs;
+  readonly #columns = new Map<string, ColumnStatistics | undefined>();
   #blocks: Block[] | undefined;
 
-  constructor(text: TextInputs) {
+  /** It lasts as long as the survey is remembered. */
+  static of(text: TextInputs): TextSample {
+    const sample = samples.get(text.survey) ?? new TextSample(text);
+    samples.set(text.survey, sample);
+    return sample;
+  }
+
+  private constructor(text: TextInputs) {
     this.#text = text;
   }
 
-  statisticsOf({ places, spelling }: TextColumn, type: DataType): ColumnStatistics | undefined {
+  statisticsOf(column: TextColumn, type: DataType): ColumnStatistics | undefined {
+    const key = JSON.stringify([column.places, column.spelling, type]);
+    if (!this.#columns.has(key)) this.#columns.set(key, this.#gather(column, type));
+    return this.#columns.get(key);
+  }
+
+  #gather({ places, spelling }: TextColumn, type: DataType): ColumnStatistics | undefined {
     const { sources, rows: tableRows, nulls } = this.#text;
     if (!tableRows) return undefined;
     const step = Math.ceil(sources.length / mostInputs);

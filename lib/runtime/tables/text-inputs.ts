@@ -10,6 +10,7 @@ import type { CheckedTableOptions, DecimalMark, TableFormat } from '../../plan/t
 import { findInput, isFile, type OwnStream, sizeOf, type TableSite } from './heads.js';
 import { type Inference, Inferrer } from './infer.js';
 import { ColumnNames, distinctNames, listed } from './names.js';
+import { remembered } from './remembered.js';
 import { type Sniffed, sniff } from './sniff.js';
 import { isDivisible, survey } from './survey.js';
 
@@ -47,8 +48,11 @@ async function sniffAll(request: TextRequest, site: TableSite): Promise<Sniffed[
   const paths = request.paths.filter((path, at, all) => path !== '-' || all.indexOf('-') === at);
   if (paths.length === 0) throw invalidArgument('a table needs at least one path');
   const sources: Sniffed[] = [];
-  for (const path of paths)
-    sources.push(await sniff(await findInput(path, site, options.skip), format, options));
+  for (const path of paths) {
+    const input = await findInput(path, site, options.skip);
+    const found = await remembered([input], [format, options], () => sniff(input, format, options));
+    sources.push({ ...found, input });
+  }
   const filled = sources.filter(({ form, names }) => form.isJson || names.length > 0);
   return filled.length > 0 ? filled : sources.slice(0, 1);
 }
@@ -78,7 +82,11 @@ export class TextInputs {
         ...source,
         places: shared.map(({ places }) => places[at] as ColumnPlace),
       }));
-      const found = await survey(parts, nulls, isThorough, site.released);
+      const found = await remembered(
+        parts.map(({ input }) => input),
+        [parts.map(({ form, places }) => [form, places]), nulls, isThorough],
+        () => survey(parts, nulls, isThorough, site.released),
+      );
       return new TextInputs(sources, found, nulls, site.resources.settings, request, columns);
     };
 
