@@ -1,5 +1,6 @@
 // Columns whose types the files leave in doubt.
 import { writeFileSync } from 'node:fs';
+import { text as textOf } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { col, csv, max, sum } from '../../dist/index.js';
 import { openEngine } from '../support/engine.js';
@@ -40,4 +41,17 @@ test('a stray value among numbers is named, and never makes a maximum one of tex
   expect(await engine.collect(greatest(tableOf(text, { types: { n: 'string' } })))).toEqual([
     { n: 'N/A' },
   ]);
+});
+
+test('equal keys keep the spelling of the left side, whichever side is built', async () => {
+  const engine = await openEngine({ parallel: 1 });
+  const [few, many] = [tableOf('k\n1.50\n'), tableOf('k\n1.5\n2.5\n3.5\n4.5\n')];
+  const first = (plan) => textOf(engine.stream(plan.sort().limit(2)));
+  for (const [left, right, expected] of [
+    [few, many, 'k\n1.50\n2.5\n'],
+    [many, few, 'k\n1.5\n2.5\n'],
+  ]) {
+    expect(await first(left.join(right, { on: 'k', kind: 'full' }))).toBe(expected);
+    expect(await first(left.union(right))).toBe(expected);
+  }
 });

@@ -1,7 +1,14 @@
 // Binds the operations on two inputs: joins, set operations and concatenation.
 import { invalidArgument } from '../../addon/error.js';
 import type { JoinKind, NodeOf, SetKind } from '../../plan/query.js';
-import type { Column, Match, Pair, Parts } from '../relation.js';
+import {
+  type Column,
+  type Match,
+  type Pair,
+  type Parts,
+  type Relation,
+  scalarOf,
+} from '../relation.js';
 import {
   align,
   type Binding,
@@ -80,6 +87,23 @@ class Correspondence {
   }
 }
 
+/**
+ * A match takes a merged column from either side, which is sound only for its keys. Equal keys may be
+ * spelt differently, and then the left one's text is kept.
+ */
+function withLeftSpellings(match: Match): Relation {
+  const isKey = ({ left, right }: Pair): boolean =>
+    match.keys.some((key) => key.left === left && key.right === right);
+  const values = match.merged
+    .filter((pair) => !isKey(pair))
+    .map(({ column, left, right }) => {
+      const args = [scalarOf(left), scalarOf(right)];
+      return { column, value: { op: 'coalesce', type: column.type, args } as const };
+    });
+  if (!match.pairs || match.rightAlone === 'none' || values.length === 0) return match;
+  return { op: 'compute', input: { ...match, merged: match.merged.filter(isKey) }, values };
+}
+
 export function bindJoin(binding: Binding, node: NodeOf<'join'>, left: Bound, right: Bound): Bound {
   const parts = partsOf[node.kind];
   const both = new Correspondence(binding, left, right);
@@ -121,7 +145,7 @@ export function bindJoin(binding: Binding, node: NodeOf<'join'>, left: Bound, ri
       ? output
       : (keys.find((key) => key.own === output)?.either ?? output),
   );
-  return { relation, outputs: checkNames([...own, ...rest]), name };
+  return { relation: withLeftSpellings(relation), outputs: checkNames([...own, ...rest]), name };
 }
 
 /** The right side's columns, in the order of the left's. */
@@ -153,7 +177,11 @@ export function bindSet(binding: Binding, node: NodeOf<'set'>, left: Bound, righ
     nullsMatch: true,
     algorithm: node.algorithm === 'sort' ? 'merge' : node.algorithm,
   };
-  return { ...left, relation, outputs: parts.rightAlone === 'none' ? left.outputs : either };
+  return {
+    ...left,
+    relation: withLeftSpellings(relation),
+    outputs: parts.rightAlone === 'none' ? left.outputs : either,
+  };
 }
 
 export function bindConcat(binding: Binding, left: Bound, right: Bound): Bound {
