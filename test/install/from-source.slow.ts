@@ -42,7 +42,7 @@ test('from a git URL, globally', async () => {
   const file = await openScratch();
   await run(
     'npm',
-    ['install', '--global', '--prefix', file('a prefix'), await checkoutUrl()],
+    ['install', '--global', '--install-links', '--prefix', file('a prefix'), await checkoutUrl()],
     file(),
   );
   const { ended } = account(file()).start(file('a prefix/bin/volcano'), ['bench', '--records=9']);
