@@ -13,9 +13,9 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { bundle } from './bundle.js';
 import { prebuiltPath, versionsPastBaseline, writePrebuilt } from './prebuilt.js';
 import { missingTools, nodeGyp } from './toolchain.js';
 import { writeUnits } from './units.js';
@@ -93,25 +93,6 @@ function compile(project) {
   );
 }
 
-// Node loads one CommonJS file in a fraction of the time that it takes over thirty ES modules.
-function bundle() {
-  /** @type {typeof import('esbuild')} */
-  const esbuild = createRequire(import.meta.url)('esbuild');
-  esbuild.buildSync({
-    entryPoints: { volcano: 'dist/cli/main.js', worker: 'dist/runtime/worker.js' },
-    outdir: 'dist/bin',
-    outExtension: { '.js': '.cjs' },
-    bundle: true,
-    platform: 'node',
-    packages: 'external',
-    supported: { 'dynamic-import': false },
-    define: { 'import.meta.url': 'bundleUrl' },
-    banner: {
-      js: `'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename);`,
-    },
-  });
-}
-
 /** @param {string[]} args */
 function runNodeGyp(args) {
   const missing = missingTools();
@@ -170,11 +151,16 @@ step('the addon', [addon, prebuiltPath], layout + fingerprint(sources), () => {
   runNodeGyp(nodeGyp('build'));
   writePrebuilt(addon);
 });
-step('the library', ['dist/index.js'], fingerprint(['lib', 'tsconfig.json']), () => {
-  rmSync('dist', { recursive: true, force: true });
-  compile('.');
-  bundle();
-});
+step(
+  'the library',
+  ['dist/index.js'],
+  process.version + fingerprint(['lib', 'tsconfig.json', 'scripts/bundle.js']),
+  () => {
+    rmSync('dist', { recursive: true, force: true });
+    compile('.');
+    bundle();
+  },
+);
 writeSourceHash();
 if (['pack', 'publish'].includes(process.env.npm_command ?? '')) checkPrebuilt();
 if (process.argv.includes('--bench')) {

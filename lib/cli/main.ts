@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { invalidArgument, VolcanoError } from '../addon/error.js';
 import { packagePath } from '../addon/package-path.js';

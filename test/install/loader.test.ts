@@ -1,5 +1,5 @@
-// What happens where the prebuilt addon will not load. node-gyp and make are real, but the compiler
-// is a script that hands back the addon of this checkout. from-source.slow.ts uses the real one.
+// What happens where the prebuilt addon will not load. node-gyp is real, but the compiler, and as a
+// rule make, are scripts that hand back this checkout's addon. from-source.slow.ts has real ones.
 import { once } from 'node:events';
 import {
   chmodSync,
@@ -34,9 +34,6 @@ const installed = packageIn(project, prebuilt);
 const gen = ['gen', '1', 'records'];
 
 const compiler = `#!/bin/sh
-case " $* " in *' -E '*) exit 0 ;; esac
-[ -z "$COMPLAINT" ] || { echo "$COMPLAINT" >&2; exit 1; }
-[ -z "$STALL" ] || { touch "$HOME/stalled"; exec sleep 60; }
 while [ $# -gt 0 ]; do
   case $1 in
     -o) output=$2 ;;
@@ -45,11 +42,17 @@ while [ $# -gt 0 ]; do
   shift
 done
 case $output in
-  *.node) cp "$ADDON" "$output" && echo linked >>"$HOME/links" ;;
+  *.node) cp "$ADDON" "$output" ;;
   *) : >"$output" ;;
 esac
 `;
-const tools = { CXX: file('compiler'), ADDON: file('good.node') };
+const make = `#!/bin/sh
+[ "$1" != --version ] || exit 0
+[ -z "$COMPLAINT" ] || { echo "$COMPLAINT" >&2; exit 1; }
+[ -z "$STALL" ] || { touch "$HOME/stalled"; exec sleep 60; }
+mkdir -p build/Release && cp "$ADDON" build/Release/volcano.node && echo linked >>"$HOME/links"
+`;
+const tools = { CXX: file('compiler'), MAKE: file('make'), ADDON: file('good.node') };
 
 const setWritable = (isWritable: boolean) =>
   run('chmod', ['-R', isWritable ? 'u+w' : 'a-w', packageIn(project)]);
@@ -74,6 +77,7 @@ function filesIn(folder: string) {
 beforeAll(async () => {
   await install(project, (await pack(file())).path, '--ignore-scripts');
   writeFileSync(tools.CXX, compiler, { mode: 0o755 });
+  writeFileSync(tools.MAKE, make, { mode: 0o755 });
   copyFileSync(prebuilt, tools.ADDON);
   await setWritable(false);
 });
@@ -121,7 +125,7 @@ test('the install script compiles into the package, for all users, or fails', as
     expectError(await script({ CXX: 'false' }), 'apt install g++');
     // Node too may lie in a path with spaces.
     symlinkSync(dirname(dirname(process.execPath)), file('my node'));
-    const result = await script({ ...tools, HOME: file(), npm_config_nodedir: file('my node') });
+    const result = await script({ ...tools, MAKE: 'make', npm_config_nodedir: file('my node') });
     expect(result.status, result.stderr).toBe(0);
     expectQuietSuccess(await account(project, { CXX: 'false' }).volcano(...gen));
   } finally {

@@ -48,6 +48,14 @@ test('the stripped addon still gives a profile its call sites, and a report its 
   expect(readFileSync(join(home, 'out.html'), 'utf8')).toContain('Chart.js');
 });
 
+test('without apache-arrow, Arrow output says what to install', async () => {
+  const source = `import { Engine, from } from 'volcano-engine';
+    const engine = await Engine.open();
+    await engine.arrow(from([{ n: 1 }])).catch((error) => console.log(error.message));`;
+  const { ended } = account(project).start(process.execPath, ['--input-type=module', '-e', source]);
+  expect(String((await ended).stdout)).toContain('npm install apache-arrow');
+});
+
 test('it holds a licence and one addon, and nothing of the tests or the build', () => {
   expect(tarball.files).toContain('LICENSE');
   expect(tarball.files.filter((path) => path.endsWith('.node'))).toEqual([prebuilt]);
@@ -95,6 +103,8 @@ test.each([
     noEmit: true,
     declaration: true,
     skipDefaultLibCheck: true,
+    // Checking the declarations' insides once is enough.
+    skipLibCheck: moduleResolution === 'bundler',
     typeRoots: [resolve('node_modules/@types')],
     types: ['node'],
   };

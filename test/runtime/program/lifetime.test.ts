@@ -1,8 +1,5 @@
-import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { expectQuietSuccess, launch, program } from '../../support/command.js';
-import { scratch } from '../../support/scratch.js';
+import { expectQuietSuccess, program } from '../../support/command.js';
 
 const prelude = `
   const engine = await Engine.open({ parallel: 2 });
@@ -58,28 +55,4 @@ test('five running jobs do not delay a read by their host', async () => {
     console.log((await (await import('node:fs/promises')).readFile('package.json')).length > 0);
     await engine.close();`;
   expect(await outputOf(source)).toBe(`true\n${'CLOSED\n'.repeat(5)}`);
-});
-
-test('without apache-arrow the types compile, and Arrow output says what to install', async () => {
-  const file = scratch();
-  const installed = (path: string) => file(`node_modules/volcano-engine/${path}`);
-  mkdirSync(installed(''), { recursive: true });
-  for (const path of ['dist', 'package.json']) cpSync(path, installed(path), { recursive: true });
-  symlinkSync(resolve('build'), installed('build'));
-  symlinkSync(resolve('node_modules/@types'), file('node_modules/@types'));
-  writeFileSync(
-    file('main.mts'),
-    `import { Engine, from } from 'volcano-engine';
-     const engine = await Engine.open();
-     await engine.arrow(from([{ n: 1 }])).catch((error) => console.log(error.message));`,
-  );
-  const node = (...args: string[]) => launch(process.execPath, args, { cwd: file() }).ended;
-  const options = '--strict --module nodenext --target es2022 --lib es2023 --types node';
-  const compiled = await node(
-    resolve('node_modules/typescript/bin/tsc'),
-    ...options.split(' '),
-    'main.mts',
-  );
-  expect(compiled.stdout.toString()).toBe('');
-  expect((await node('main.mjs')).stdout.toString()).toContain('npm install apache-arrow');
 });
