@@ -5,6 +5,7 @@
 
 #include "job/decode.h"
 #include "job/describe_recording.h"
+#include "job/early_flush.h"
 #include "os/affinity.h"
 #include "os/channel.h"
 #include "sync/stream_io.h"
@@ -58,13 +59,20 @@ Value::Fields Job::lead(const std::vector<int>& channels) {
     throw invalidPlan("it has " + std::to_string(channels.size()) + " workers");
   }
   dispatch(channels, files);
+  std::optional<EarlyFlush> flush;
+  if (job_.has("output") && job_.at("output").flag("sync") && files.output().positioned) {
+    flush.emplace(files.output().device->file(), state_.progress());
+  }
   runFragments(program, 0);
   state_.workersDone().waitFor(channels.size(), Wait::kWorkers);
   throwIfCancelled();
   Value::Fields results = program.results(memory_->buffer());
   memory_->buffer().evictAll();
   require(memory_->buffer().heap().usedBytes() == 0, "a job leaves no pin");
-  blockingOn(Wait::kSync, [&] { files.commit(); });
+  blockingOn(Wait::kSync, [&] {
+    if (flush) flush->finish();
+    files.commit();
+  });
   return results;
 }
 
