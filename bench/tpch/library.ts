@@ -11,7 +11,7 @@ export interface Plan extends Record<Step, (...operands: unknown[]) => Plan> {}
 export type Tables = Record<TableName, Plan>;
 
 export interface Profile {
-  operators: { name: string; ownSeconds: number }[];
+  operators: { name: string; ownSeconds: number; waitSeconds: number }[];
 }
 
 export interface Engine {

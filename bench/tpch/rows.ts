@@ -155,8 +155,11 @@ function fromCsv(context: RowContext): Promise<Figure[]> {
 
 function whereTimeGoes({ operators }: Profile): string {
   const seconds = new Map<string, number>();
-  for (const { name, ownSeconds } of operators)
-    seconds.set(name, (seconds.get(name) ?? 0) + ownSeconds);
+  for (const { name, ownSeconds, waitSeconds } of operators) {
+    // An exchange waits for work that is counted below it.
+    const work = ownSeconds - (name === 'exchange' ? waitSeconds : 0);
+    seconds.set(name, (seconds.get(name) ?? 0) + work);
+  }
   const all = [...seconds.values()].reduce((sum, own) => sum + own, 0);
   return [...seconds]
     .sort((a, b) => b[1] - a[1])
