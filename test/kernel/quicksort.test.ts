@@ -12,6 +12,7 @@ const ROOT = join(THIS_FILE, '../../..');
 const KERNEL = join(ROOT, 'native/kernel');
 const SHIM = join(ROOT, 'test/native/simde');
 const OUTPUT = join(ROOT, 'build/test/quicksort');
+const OBJECTS = join(ROOT, 'build/Release/obj.target/engine/build/units');
 const DRIVER = join(ROOT, 'test/native/quicksort_test.cc');
 const AVX512 = join(KERNEL, 'quicksort_avx512.cc');
 
@@ -19,8 +20,6 @@ const UNSUPPORTED = 77;
 const TIMEOUT_MS = 180_000;
 const IS_X64 = process.arch === 'x64';
 
-/** As in the addon's build, so that the code under test is the code that ships. */
-const RELEASE = ['-O3', '-fPIC'];
 /** Inlining the emulation into every comparator of the networks would take minutes to compile. */
 const EMULATED = ['-O1', '-fno-inline', '-Wno-psabi', `-I${SHIM}`];
 
@@ -31,6 +30,7 @@ const kernelFiles: string[] = readdirSync(KERNEL)
 const newestInputMs: number = Math.max(
   ...[
     ...kernelFiles,
+    ...releaseObjects(),
     DRIVER,
     THIS_FILE,
     join(SHIM, 'immintrin.h'),
@@ -50,30 +50,25 @@ async function build(name: string, args: string[]): Promise<string> {
   return path;
 }
 
-function releaseObject(source: string): Promise<string> {
-  return build(`${basename(source, '.cc')}.o`, [...RELEASE, '-c', source]);
+/** From the addon's build, so that the code under test is the code that ships. */
+function releaseObject(source: string): string {
+  return join(OBJECTS, `kernel-${basename(source, '.cc')}.o`);
 }
 
-function releaseObjects(except?: string): Promise<string[]> {
-  const sources = kernelFiles.filter((path) => path.endsWith('.cc') && path !== except);
-  return Promise.all(sources.map(releaseObject));
+function releaseObjects(except?: string): string[] {
+  return kernelFiles.filter((path) => path.endsWith('.cc') && path !== except).map(releaseObject);
 }
 
 async function buildNative(): Promise<string> {
-  const [driver, objects] = await Promise.all([
-    build('driver.o', ['-O1', '-c', DRIVER]),
-    releaseObjects(),
-  ]);
-  return build('native', [driver, ...objects]);
+  return build('native', ['-O1', DRIVER, ...releaseObjects()]);
 }
 
 async function buildEmulated(): Promise<string> {
-  const [driver, avx512, others] = await Promise.all([
+  const [driver, avx512] = await Promise.all([
     build('driver_emulated.o', ['-O1', '-DVOLCANO_EMULATED_AVX512', '-c', DRIVER]),
     build('avx512_emulated.o', [...EMULATED, '-c', AVX512]),
-    releaseObjects(AVX512),
   ]);
-  return build('emulated', [driver, avx512, ...others]);
+  return build('emulated', [driver, avx512, ...releaseObjects(AVX512)]);
 }
 
 function hasSimde(): boolean {
@@ -122,14 +117,14 @@ describe('quicksort', { timeout: TIMEOUT_MS }, () => {
   );
 
   test.runIf(IS_X64)('a build without -m flags holds real AVX-512', async () => {
-    const { stdout } = await run('objdump', ['-d', await releaseObject(AVX512)], {
+    const { stdout } = await run('objdump', ['-d', releaseObject(AVX512)], {
       maxBuffer: 2 ** 26,
     });
     expect(/vpminuq\s.*%zmm/.test(stdout)).toBe(true);
   });
 
   test.runIf(IS_X64)('no function that the linker may share holds AVX', async () => {
-    for (const object of await releaseObjects()) {
+    for (const object of releaseObjects()) {
       const { stdout: symbols } = await run('nm', ['--defined-only', object]);
       for (const [, name] of symbols.matchAll(/ W (\S+)$/gm)) {
         const { stdout } = await run('objdump', [
