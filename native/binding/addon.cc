@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "binding/convert.h"
+#include "binding/network_handle.h"
 #include "binding/segment_handle.h"
 #include "binding/thread_work.h"
 #include "binding/volume_handle.h"
@@ -42,6 +43,11 @@ Value isReadable(const Value& target) {
 
 Value inspectOutput(const Value& target) {
   return acceptsPositionedWrites(openTarget(target, O_PATH));
+}
+
+Value stageFile(const Value& output) {
+  Replacement(output.text("path"), output.text("name")).commitAs(output.text("stagedPath"), false);
+  return {};
 }
 
 Value createChannel(const Value&) {
@@ -84,6 +90,8 @@ Value constants() {
                        {"maxRecordBytes", kMaxRecordBytes},
                        {"maxBudgetBytes", uint64_t{1} << (kOffsetBits - 1)},
                        {"maxProcesses", kMaxProcesses},
+                       {"maxRanks", JobRanks::kMaxRanks},
+                       {"parcelWindow", uint64_t{Courier::kWindow}},
                        {"maxClusterBytes", kMaxClusterBytes},
                        {"maxTableColumns", uint64_t{kMaxTableColumns}},
                        {"deviceMagic", std::string(kMagic)},
@@ -97,6 +105,8 @@ Value constants() {
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("constants", toJavaScript(env, constants()));
   exports.Set("Segment", SegmentHandle::define(env));
+  exports.Set("Network", NetworkHandle::define(env));
+  exports.Set("stageFile", Napi::Function::New<plainFunction<stageFile>>(env));
   exports.Set("Volume", VolumeHandle::define(env));
   exports.Set("inspectInput", Napi::Function::New<plainFunction<inspectInput>>(env));
   exports.Set("inspectLocale", Napi::Function::New<plainFunction<describeLocale>>(env));

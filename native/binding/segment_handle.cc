@@ -1,6 +1,7 @@
 #include "binding/segment_handle.h"
 
 #include "binding/convert.h"
+#include "binding/network_handle.h"
 #include "binding/thread_work.h"
 
 namespace volcano {
@@ -37,11 +38,14 @@ Napi::Value SegmentHandle::run(const Napi::CallbackInfo& info) {
     for (uint32_t index = 0; index < descriptors.Length(); ++index) {
       channels.push_back(descriptors.Get(index).As<Napi::Number>().Int32Value());
     }
+    const std::shared_ptr<Network> network =
+        info[4].IsObject() ? NetworkHandle::Unwrap(info[4].As<Napi::Object>())->network() : nullptr;
     job_ = std::make_shared<Job>(memory_, toValue(info[0]), info[1].ToString().Utf8Value());
 
     Ref();
     return runOnThread(
-        info.Env(), [job = job_, channels] { return job->coordinate(channels); },
+        info.Env(),
+        [job = job_, channels, network] { return job->coordinate(channels, network.get()); },
         [job = job_] { job->state().cancel(); },
         [this](const volcano::Value& outcome) {
           const bool succeeded = outcome.has("results");

@@ -34,6 +34,7 @@ class Consumer {
 
   const Context& context_;
   const Port& port_;
+  uint32_t index_;
   std::unique_ptr<Producer> producer_;
   std::unique_ptr<SpillChannel> channel_;
   bool keepsNumbers_;

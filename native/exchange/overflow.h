@@ -2,8 +2,7 @@
 // space. A packet of another kind, a stub, keeps their place in the queue.
 #pragma once
 
-#include "exchange/packet.h"
-#include "operator/spool/packed_cluster.h"
+#include "exchange/parcel.h"
 
 namespace volcano {
 
@@ -19,18 +18,21 @@ SpilledPacket spillPacket(SpillChannel& channel, const Packet& packet);
 // Waits until the packets have been written.
 Packet makeStub(SpillChannel& channel, std::span<const SpilledPacket> packets);
 
+// The parcel that a packet wraps, or the one with this index among those that a stub stands for.
+Parcel parcelOf(const Packet& packet, size_t index, const SpillChannel* channel);
+
 // What a consumer has taken from one queue, and lends to the operator above.
 class Delivery {
  public:
   void take(Packet packet) { packet_ = std::move(packet); }
-  // The packet, or the next of those that a stub stands for; empty once all has been delivered.
-  // Its sequence is the packet's number.
+  // The packet, or the next batch of what it stands for; empty once all has been delivered. Its
+  // sequence is the packet's number.
   Batch next(const SpillChannel* channel);
 
  private:
   Packet packet_;
   size_t delivered_ = 0;
-  Pin cluster_;
+  Parcel parcel_{};
   Batches unpacked_;
 };
 

@@ -19,6 +19,8 @@ class Packet {
     // The first records, which have their pins already.
     uint32_t pinned;
     bool fillsClusters;
+    // See parcel.h.
+    bool isParcel;
     // Counts the packets that its producer has sent, or is the sequence of the batch that it holds.
     uint64_t number;
     // What it counts for in flow control.
@@ -31,7 +33,7 @@ class Packet {
   // Empty, with room for `capacity` records.
   Packet(const Context& context, uint32_t capacity)
       : Packet(context, context.buffer.fixVirtual(sizeof(Header) + capacity * sizeof(Record))) {
-    *header_ = {0, 0, 0, true, 0, 1, 0};
+    *header_ = {0, 0, 0, true, false, 0, 1, 0};
   }
   // Adopts one that another has detached.
   Packet(const Context& context, Pin pin)
@@ -47,7 +49,8 @@ class Packet {
   ~Packet() { release(); }
 
   explicit operator bool() const { return static_cast<bool>(pin_); }
-  char* memory() const { return context_->buffer.memory(); }
+  BufferManager& buffer() const { return context_->buffer; }
+  char* memory() const { return buffer().memory(); }
   Header& header() const { return *header_; }
   std::span<Record> records() const {
     return {reinterpret_cast<Record*>(header_ + 1), header_->count};

@@ -35,6 +35,9 @@ struct PartitionPlan {
   std::vector<std::string> splitters;
   // For a column: where in each row its 32 bits lie.
   uint32_t columnOffset = 0;
+  // So many of its values in a row go to one consumer.
+  uint32_t columnStep = 1;
+  uint64_t seed = kExchangeSeed;
 
   bool isByProducer() const {
     return partitioning == Partitioning::kNeighbours || partitioning == Partitioning::kInOrder;
@@ -50,12 +53,12 @@ class Partitioner {
   // Not for broadcasts.
   uint32_t consumerOf(const Record& record) {
     if (plan_.partitioning == Partitioning::kHash) {
-      return scaleHash(hashBytes(plan_.key.of(memory_, record), kExchangeSeed) >> 32, consumers_);
+      return scaleHash(hashBytes(plan_.key.of(memory_, record), plan_.seed) >> 32, consumers_);
     }
     if (plan_.isByProducer()) return turn_;
     if (plan_.partitioning == Partitioning::kColumn) {
-      return static_cast<uint32_t>(loadWord(memory_ + record.offset + plan_.columnOffset)) %
-             consumers_;
+      return static_cast<uint32_t>(loadWord(memory_ + record.offset + plan_.columnOffset)) /
+             plan_.columnStep % consumers_;
     }
     if (plan_.partitioning == Partitioning::kRange) {
       const auto above = std::upper_bound(plan_.splitters.begin(), plan_.splitters.end(),

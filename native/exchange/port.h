@@ -5,6 +5,10 @@
 // merges: each consumer waits for a producer that is held back by another consumer. So a producer
 // that someone is waiting for may overrun a consumer that is itself waiting for a third. Longer
 // cycles, through several exchanges, are left to the producers' StallWatch.
+//
+// A port across machines joins one member of a group with its counterparts: there is a producer and
+// a consumer for each rank. It has only the queues that begin or end on this rank, and the courier
+// stands in at their other ends.
 #pragma once
 
 #include <atomic>
@@ -18,17 +22,41 @@
 
 namespace volcano {
 
+// A job's place in a cluster.
+struct Ranks {
+  uint32_t own;
+  uint32_t count;
+  // Wakes the courier.
+  Signal* doorbell;
+};
+
 class Port {
  public:
+  enum class Reach { kAllRanks, kFirstRank };
+
   // `slack` is the weight of the packets that a queue may hold; 0 switches flow control off. With
   // `isByProducer` each producer sends only to its home.
   Port(Layout& layout, uint32_t producers, uint32_t consumers, uint32_t slack, bool isByProducer);
+  Port(Layout& layout, const Ranks& ranks, uint32_t slack, Reach reach);
 
-  uint32_t homeOf(uint32_t producer) const { return producer * consumers() / producers_; }
+  bool crossesMachines() const { return ranks_.doorbell != nullptr; }
+  bool isRemote(uint32_t index) const { return crossesMachines() && index != ranks_.own; }
+  // Of this member, as a producer or a consumer.
+  uint32_t indexOf(const Context& context) const {
+    return crossesMachines() ? ranks_.own : context.member;
+  }
+  // Whether a port across machines sends anything there.
+  bool reaches(uint32_t consumer) const { return !isByProducer_ || consumer == 0; }
+  uint32_t homeOf(uint32_t producer) const {
+    return crossesMachines() && isByProducer_ ? 0 : producer * consumers() / producers_;
+  }
   uint32_t producers() const { return producers_; }
   uint32_t consumers() const { return static_cast<uint32_t>(inboxes_.size()); }
   // Notified when there is news for the producer or the consumer with this index.
-  Signal& signal(uint32_t index) const { return signals_[index].signal; }
+  Signal& signal(uint32_t index) const {
+    if (isRemote(index)) return *ranks_.doorbell;
+    return signals_[crossesMachines() ? 0 : index].signal;
+  }
 
   // Never waits. A packet for a consumer that has left is dropped.
   void send(uint32_t producer, uint32_t consumer, Packet packet) const;
@@ -36,22 +64,30 @@ class Port {
   bool mustPause(uint32_t producer) const;
   // Far more is queued than flow control would have allowed.
   bool isOverrun(uint32_t producer, uint32_t consumer) const {
-    return slack_ > 0 && queue(producer, consumer).weight >= 2 * uint64_t{slack_} + 2;
+    return slack_ > 0 && queued(producer, consumer) >= 2 * uint64_t{slack_} + 2;
   }
+  uint64_t queued(uint32_t producer, uint32_t consumer) const {
+    return queue(producer, consumer).weight;
+  }
+  bool isFull(uint32_t producer, uint32_t consumer) const {
+    return slack_ > 0 && queued(producer, consumer) >= slack_;
+  }
+  bool hasLeft(uint32_t consumer) const { return inboxes_[consumer].hasLeft; }
   bool allConsumersLeft() const;
   // Returns once a consumer has opened.
   void awaitDemand() const { demand_.waitFor(1); }
   void demand() const { demand_.arrive(); }
-  void awaitConsumers() const { departures_.waitFor(consumers()); }
+  // Those on other machines have copies, and need nothing kept.
+  void awaitConsumers() const { departures_.waitFor(crossesMachines() ? 1 : consumers()); }
 
   bool hasPacket(uint32_t producer, uint32_t consumer) const;
   // No packet is queued, and none will come.
   bool isDrained(uint32_t producer, uint32_t consumer) const;
-  // Requires hasPacket. The consumer is the context's member.
-  Packet receive(uint32_t producer, const Context& context) const;
+  // Requires hasPacket.
+  Packet receive(uint32_t producer, uint32_t consumer, const Context& context) const;
   // Says that the consumer can go on only with a packet from this producer, or that it can again.
   void setAwaited(uint32_t consumer, std::optional<uint32_t> producer) const;
-  void leave(const Context& context) const;
+  void leave(uint32_t consumer, const Context& context) const;
 
  private:
   struct Queue {
@@ -72,11 +108,16 @@ class Port {
     Signal signal;
   };
 
+  Port(Layout& layout, const Ranks& ranks, uint32_t producers, uint32_t consumers, uint32_t slack,
+       bool isByProducer);
+
   Queue& queue(uint32_t producer, uint32_t consumer) const {
-    return queues_[consumer * producers_ + producer];
+    if (!crossesMachines()) return queues_[consumer * producers_ + producer];
+    return queues_[isRemote(consumer) ? producers_ + consumer : producer];
   }
   void notifyAll() const;
 
+  Ranks ranks_;
   uint32_t producers_;
   uint32_t slack_;
   bool isByProducer_;

@@ -7,9 +7,9 @@ Producer::Producer(const Context& context, const ExchangePlan& plan, const Port&
     : context_(context),
       plan_(plan),
       port_(port),
+      index_(port.indexOf(context)),
       input_(std::move(input)),
-      partitioner_(plan.partition, context.buffer.memory(), port.homeOf(context.member),
-                   port.consumers()),
+      partitioner_(plan.partition, context.buffer.memory(), port.homeOf(index_), port.consumers()),
       outboxes_(port.consumers()),
       keepsClustersWhole_(plan.partition.partitioning == Partitioning::kClusters),
       keepsSequence_(plan.partition.partitioning == Partitioning::kInOrder) {
@@ -18,7 +18,7 @@ Producer::Producer(const Context& context, const ExchangePlan& plan, const Port&
 
 bool Producer::canStep() {
   if (finished_) return false;
-  if (credit_ > 0 || !port_.mustPause(context_.member)) return true;
+  if (credit_ > 0 || !port_.mustPause(index_)) return true;
   if (!watch_.isDeadlocked()) return false;
   // Doubling keeps the time lost to deadlocks logarithmic in what must be buffered.
   credit_ = std::exchange(nextCredit_, 2 * nextCredit_);
@@ -51,6 +51,7 @@ void Producer::step() {
 }
 
 inline bool Producer::add(uint32_t consumer, const Record& record) {
+  if (port_.isRemote(consumer)) return pack(consumer, record);
   Packet& packet = outboxes_[consumer].packet;
   if (!packet) packet = Packet(context_, plan_.packetRecords);
   packet.add(record);
@@ -59,10 +60,22 @@ inline bool Producer::add(uint32_t consumer, const Record& record) {
   return true;
 }
 
+inline bool Producer::pack(uint32_t consumer, const Record& record) {
+  PackedCluster& parcel = outboxes_[consumer].parcel;
+  const bool isFull = !parcel.hasRoomFor(record);
+  if (isFull) [[unlikely]] {
+    sendParcel(consumer);
+    parcel = newParcel(context_.buffer, plan_.parcelBytes, record);
+  }
+  parcel.add(context_.buffer.memory(), record);
+  return isFull;
+}
+
 void Producer::endBatch() {
   for (uint32_t consumer = 0; consumer < outboxes_.size(); ++consumer) {
     Outbox& outbox = outboxes_[consumer];
-    if (!outbox.spilled.empty() && !port_.isOverrun(context_.member, consumer)) sendStub(consumer);
+    if (!outbox.spilled.empty() && !port_.isOverrun(index_, consumer)) sendStub(consumer);
+    if (keepsSequence_) sendParcel(consumer);
     if (!outbox.packet) continue;
     outbox.pinnedBytes += outbox.packet.pinAdded();
     // A packet that fills slowly must not pin ever more clusters. One that keeps to a single batch
@@ -82,28 +95,37 @@ void Producer::send(uint32_t consumer) {
   header.number = keepsSequence_ ? batch_.sequence : packetsSent_++;
   header.weight = weigh(outbox.packet);
   outbox.pinnedBytes = 0;
+  dispatch(consumer, std::move(outbox.packet));
+}
+
+void Producer::sendParcel(uint32_t consumer) {
+  PackedCluster& parcel = outboxes_[consumer].parcel;
+  if (!parcel.empty()) dispatch(consumer, wrap(context_, parcel, batch_.sequence));
+}
+
+void Producer::dispatch(uint32_t consumer, Packet packet) {
   credit_ -= credit_ > 0 ? 1 : 0;
-  if (channel_ && port_.isOverrun(context_.member, consumer)) {
-    outbox.spilled.push_back(spillPacket(*channel_, outbox.packet));
-    outbox.packet.release();
-    if (outbox.spilled.size() == kPacketsPerStub) sendStub(consumer);
+  if (channel_ && port_.isOverrun(index_, consumer)) {
+    std::vector<SpilledPacket>& spilled = outboxes_[consumer].spilled;
+    spilled.push_back(spillPacket(*channel_, packet));
+    if (spilled.size() == kPacketsPerStub) sendStub(consumer);
     return;
   }
   sendStub(consumer);
-  port_.send(context_.member, consumer, std::move(outbox.packet));
+  port_.send(index_, consumer, std::move(packet));
 }
 
 void Producer::sendStub(uint32_t consumer) {
   std::vector<SpilledPacket>& spilled = outboxes_[consumer].spilled;
   if (!channel_ || spilled.empty()) return;
-  port_.send(context_.member, consumer, makeStub(*channel_, spilled));
+  port_.send(index_, consumer, makeStub(*channel_, spilled));
   spilled.clear();
 }
 
 // A consumer that keeps the order takes a whole piece of the input from one producer while the
 // others go on with theirs, however many packets that is. So those are weighed in pages.
 uint32_t Producer::weigh(const Packet& packet) {
-  if (!keepsSequence_) return 1;
+  if (!keepsSequence_ || port_.crossesMachines()) return 1;
   uint64_t bytes = plan_.packetRecords * sizeof(Record);
   forEachCluster(packet.records(), [&](uint32_t frame, uint32_t) {
     if (std::exchange(lastFrame_, frame) != frame) bytes += context_.buffer.frame(frame).bytes;
@@ -114,15 +136,18 @@ uint32_t Producer::weigh(const Packet& packet) {
 void Producer::finish() {
   for (uint32_t consumer = 0; consumer < outboxes_.size(); ++consumer) {
     if (outboxes_[consumer].packet) send(consumer);
+    sendParcel(consumer);
     sendStub(consumer);
   }
   finished_ = true;
-  port_.finish(context_.member);
+  port_.finish(index_);
 }
 
 void Producer::close() {
   while (!finished_) {
-    port_.signal(context_.member).waitUntil(Wait::kFlowControl, [&] { return canStep(); });
+    port_.signal(index_).waitUntil(
+        port_.crossesMachines() ? Wait::kNetworkRoom : Wait::kFlowControl,
+        [&] { return canStep(); });
     step();
   }
   port_.awaitConsumers();

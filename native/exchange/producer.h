@@ -17,6 +17,8 @@ struct ExchangePlan {
   uint32_t packetRecords;
   // For packets that overflow. Without it they stay in memory.
   SpillSpace* spill = nullptr;
+  // Of what goes to another machine at once.
+  uint64_t parcelBytes = 0;
 };
 
 class Producer {
@@ -37,7 +39,9 @@ class Producer {
 
  private:
   struct Outbox {
+    // One or the other, as the consumer is on this machine or not.
     Packet packet;
+    PackedCluster parcel;
     uint64_t pinnedBytes = 0;
     // Packets that are yet to get a stub.
     std::vector<SpilledPacket> spilled;
@@ -45,8 +49,11 @@ class Producer {
 
   // Returns whether that filled and sent a packet.
   bool add(uint32_t consumer, const Record& record);
+  bool pack(uint32_t consumer, const Record& record);
   void endBatch();
   void send(uint32_t consumer);
+  void sendParcel(uint32_t consumer);
+  void dispatch(uint32_t consumer, Packet packet);
   void sendStub(uint32_t consumer);
   uint32_t weigh(const Packet& packet);
   void finish();
@@ -54,6 +61,7 @@ class Producer {
   const Context& context_;
   const ExchangePlan& plan_;
   const Port& port_;
+  uint32_t index_;
   std::unique_ptr<Iterator> input_;
   Partitioner partitioner_;
   std::vector<Outbox> outboxes_;

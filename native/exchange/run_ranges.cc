@@ -56,10 +56,11 @@ std::optional<Boundary> selectSplitter(std::span<const std::shared_ptr<const Run
 
 size_t RunRanges::open() {
   input_->open();
-  const Runs runs = receiveRuns();
-  const std::vector<Cut> from = cutsBefore(runs, isShared_ ? sort_.task.member : 0);
+  const RunSet set = receiveRuns(sort_, *input_);
+  const auto& runs = set.runs;
+  const std::vector<Cut> from = cutsBefore(set, isShared_ ? sort_.task.member : 0);
   const std::vector<Cut> to =
-      cutsBefore(runs, isShared_ ? sort_.task.member + 1 : sort_.task.members);
+      cutsBefore(set, isShared_ ? sort_.task.member + 1 : sort_.task.members);
   const auto readRanges = [&] {
     auto ranges = std::make_unique<RunStreams>();
     for (size_t run = 0; run < runs.size(); ++run) {
@@ -97,31 +98,32 @@ void RunRanges::close() {
   input_->close();
 }
 
-RunRanges::Runs RunRanges::receiveRuns() {
+RunSet receiveRuns(const SortContext& sort, Iterator& input) {
   std::vector<RunDescriptor> descriptors;
-  for (Batch batch = input_->next(); !batch.empty(); batch = input_->next()) {
+  for (Batch batch = input.next(); !batch.empty(); batch = input.next()) {
     for (const Record& record : batch.records) {
-      const char* const bytes = sort_.task.buffer.memory() + record.offset;
+      const char* const bytes = sort.task.buffer.memory() + record.offset;
       descriptors.push_back(RunDescriptor::decode({bytes, record.length}));
     }
   }
   // They arrive in another order at each member, and all must break ties between marks alike.
   std::ranges::sort(descriptors, {},
                     [](const RunDescriptor& run) { return run.header.shape.lowestRank; });
+  RunSet set;
   uint64_t keyStartMask = ~uint64_t{0};
   for (const RunDescriptor& run : descriptors) {
-    keepsKeysTogether_ |= run.header.keepsKeysTogether;
+    set.keepsKeysTogether |= run.header.keepsKeysTogether;
     keyStartMask &= run.header.wordsStartKeys ? ~uint64_t{0} << run.header.ordinalBits : 0;
   }
-  Runs runs;
   for (RunDescriptor& descriptor : descriptors) {
-    runs.push_back(descriptor.extents.empty() ? openResidentRun(sort_, descriptor, keyStartMask)
-                                              : openSpilledRun(sort_, std::move(descriptor)));
+    set.runs.push_back(descriptor.extents.empty() ? openResidentRun(sort, descriptor, keyStartMask)
+                                                  : openSpilledRun(sort, std::move(descriptor)));
   }
-  return runs;
+  return set;
 }
 
-std::vector<Cut> RunRanges::cutsBefore(const Runs& runs, uint32_t index) const {
+std::vector<Cut> RunRanges::cutsBefore(const RunSet& set, uint32_t index) const {
+  const auto& runs = set.runs;
   std::vector<Cut> cuts(runs.size());
   if (index == 0) return cuts;
   uint64_t records = 0;
@@ -129,7 +131,7 @@ std::vector<Cut> RunRanges::cutsBefore(const Runs& runs, uint32_t index) const {
   std::optional<Boundary> splitter =
       index < sort_.task.members ? selectSplitter(runs, sort_.task.shareStart(records, index))
                                  : std::nullopt;
-  if (splitter && (keepsKeysTogether_ || isUnique_)) splitter->rank = 0;
+  if (splitter && (set.keepsKeysTogether || isUnique_)) splitter->rank = 0;
   for (size_t run = 0; run < runs.size(); ++run) {
     cuts[run] = splitter ? runs[run]->cutAt(*splitter) : runs[run]->end();
   }

@@ -11,6 +11,15 @@
 
 namespace volcano {
 
+struct RunSet {
+  // In the same order at every member that has received them.
+  std::vector<std::shared_ptr<const Run>> runs;
+  bool keepsKeysTogether = false;
+};
+
+// Opens the runs whose descriptors `input` delivers.
+RunSet receiveRuns(const SortContext& sort, Iterator& input);
+
 class RunRanges : public Streams {
  public:
   // `input` delivers run descriptors. Unless they are shared, the same for every member, there is
@@ -25,16 +34,12 @@ class RunRanges : public Streams {
   std::optional<Tally> tally() const override { return tally_; }
 
  private:
-  using Runs = std::vector<std::shared_ptr<const Run>>;
-
-  Runs receiveRuns();
   // Where the share of the member with this index begins in each run.
-  std::vector<Cut> cutsBefore(const Runs& runs, uint32_t index) const;
+  std::vector<Cut> cutsBefore(const RunSet& set, uint32_t index) const;
 
   SortContext sort_;
   bool isShared_;
   bool isUnique_;
-  bool keepsKeysTogether_ = false;
   std::unique_ptr<Iterator> input_;
   // One or the other.
   std::unique_ptr<RunStreams> ranges_;

@@ -120,6 +120,10 @@ Input decodeInput(const Value& source, int standardInput) {
   input.start = source.integer("start");
   input.end = source.integer("end", input.start);
   input.direct = source.flag("direct");
+  if (source.has("share")) {
+    input.shareStart = source.at("share").integer("start");
+    input.shareEnd = source.at("share").integer("end", input.shareStart);
+  }
   return input;
 }
 
@@ -186,7 +190,7 @@ SortRunsPlan decodeSortRuns(const Value& node) {
   SortRunsPlan plan{decodeKey(node.at("key")), node.integer("memoryBytes", 1),
                     decodeClusterBytes(node, "spillClusterBytes"),
                     decodeCount(node, "fanIn", 2, 1 << 16),
-                    decodeCount(node, "mergers", 1, kMaxProcesses)};
+                    decodeCount(node, "mergers", 1, 1 << 22)};
   if (node.has("reduce")) plan.reduce = decodeReducer(node.at("reduce"), plan.key);
   if (node.has("compressProgram")) {
     plan.compressProgram = node.text("compressProgram");
@@ -209,6 +213,8 @@ ExchangePlan decodeExchange(const Value& node, uint32_t consumers) {
   }
   if (partitioning == Partitioning::kColumn) {
     plan.partition.columnOffset = decodeCount(partition, "offset", 0, 1 << 24);
+    if (partition.has("step"))
+      plan.partition.columnStep = decodeCount(partition, "step", 1, kMaxProcesses);
   }
   if (partitioning != Partitioning::kRange) return plan;
   std::vector<std::string>& splitters = plan.partition.splitters;

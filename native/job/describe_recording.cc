@@ -88,7 +88,7 @@ Value describe(const ThreadRecord& thread, const ThreadDetails& details) {
       if (nanoseconds > 0) appendRow(timeline, slice, wait, nanoseconds);
     }
   }
-  constexpr std::array kRoles{"coordinator", "operators", "daemon"};
+  constexpr std::array kRoles{"coordinator", "operators", "daemon", "courier"};
   return Fields{
       {"role", kRoles[static_cast<size_t>(thread.role)]},
       {"process", uint64_t{thread.process}},

@@ -17,7 +17,9 @@ Job::Job(std::shared_ptr<SharedMemory> memory, Value job, std::string text)
       job_(std::move(job)),
       text_(std::move(text)),
       layout_(memory_->jobArea()),
-      state_(layout_, job_) {}
+      state_(layout_, job_),
+      ranks_(job_.has("cluster") ? std::make_unique<JobRanks>(job_.at("cluster"), layout_)
+                                 : nullptr) {}
 
 void Job::runProcess(uint32_t process, const std::function<void()>& body) const {
   ProcessRecord& record = state_.recording().processes[process];
@@ -27,11 +29,11 @@ void Job::runProcess(uint32_t process, const std::function<void()>& body) const 
   record.cpuNanoseconds = nowNanoseconds(CLOCK_PROCESS_CPUTIME_ID) - start;
 }
 
-Value Job::coordinate(const std::vector<int>& channels) {
+Value Job::coordinate(const std::vector<int>& channels, Network* network) {
   const Recording& recording = state_.recording();
   recording.shared.startNanoseconds = nowNanoseconds();
   Value::Fields outcome;
-  runProcess(0, [&] { outcome.emplace_back("results", lead(channels)); });
+  runProcess(0, [&] { outcome.emplace_back("results", lead(channels, network)); });
   const bool succeeded = !outcome.empty();
   if (const std::optional<Error> error = succeeded ? std::nullopt : state_.failure()) {
     const char* const code = kErrorCodeNames[static_cast<size_t>(error->code())];
@@ -45,6 +47,7 @@ Value Job::coordinate(const std::vector<int>& channels) {
   }
   BufferManager& buffer = memory_->buffer();
   outcome.emplace_back("progress", state_.describeProgress());
+  if (ranks_) outcome.emplace_back("traffic", ranks_->describeTraffic());
   outcome.emplace_back("peakBytes", buffer.heap().takePeakBytes());
   const std::vector<PoolCounts> pools = buffer.takePoolCounts();
   if (recording.options.isDetailed)
@@ -52,12 +55,17 @@ Value Job::coordinate(const std::vector<int>& channels) {
   return outcome;
 }
 
-Value::Fields Job::lead(const std::vector<int>& channels) {
+Value::Fields Job::lead(const std::vector<int>& channels, Network* network) {
   JobFiles files(job_, layout_, nullptr, deviceNames_);
-  const Program program(job_, layout_, files, nullptr);
+  const Program program(job_, layout_, files, nullptr, ranks_.get());
   if (job_.integer("processes") != channels.size() + 1) {
     throw invalidPlan("it has " + std::to_string(channels.size()) + " workers");
   }
+  if (ranks_ && !network) throw invalidPlan("it is for a cluster");
+  const auto courier =
+      ranks_ ? ranks_->startCourier(*network, state_, memory_, decodeTuning(job_.at("tuning")),
+                                    files.hasSpill() ? &files.spill() : nullptr)
+             : nullptr;
   dispatch(channels, files);
   std::optional<EarlyFlush> flush;
   if (job_.has("output") && job_.at("output").flag("sync") && files.output().positioned) {
@@ -65,6 +73,7 @@ Value::Fields Job::lead(const std::vector<int>& channels) {
   }
   runFragments(program, 0);
   state_.workersDone().waitFor(channels.size(), Wait::kWorkers);
+  if (courier) ranks_->finish(*courier);
   throwIfCancelled();
   Value::Fields results = program.results(memory_->buffer());
   memory_->buffer().evictAll();
@@ -80,7 +89,7 @@ void Job::work(uint32_t process, std::vector<File> files, FunctionHost* host) {
   runProcess(process, [&] {
     JobFiles own(job_, layout_, &files, deviceNames_);
     files.clear();
-    runFragments(Program(job_, layout_, own, host), process);
+    runFragments(Program(job_, layout_, own, host, ranks_.get()), process);
   });
   state_.workersDone().arrive();
 }
@@ -110,7 +119,8 @@ void Job::runFragments(const Program& program, uint32_t process) {
     state_.runThread(ThreadRole::kDaemon, process, body);
   });
   Recording::Shared& shared = state_.recording().shared;
-  uint32_t total = 0;
+  // The courier counts as one.
+  uint32_t total = ranks_ ? 1 : 0;
   for (const Fragment& fragment : program.fragments()) total += fragment.members;
   shared.operatorThreads = total;
 

@@ -24,7 +24,8 @@ class Job {
 
   // Blocks. `channels` lead to the workers, in the order of their indexes. The outcome has the
   // job's `results`, or the first `error` of any process, or neither if it was cancelled.
-  Value coordinate(const std::vector<int>& channels);
+  // A job on a cluster needs the `network`.
+  Value coordinate(const std::vector<int>& channels, Network* network = nullptr);
   // A worker's share. Blocks, and leaves its errors to the coordinator.
   // The fragment that calls functions, if it has one, runs on this thread.
   void work(uint32_t process, std::vector<File> files, FunctionHost* host);
@@ -37,7 +38,7 @@ class Job {
  private:
   // As a process's first thread, which accounts for the process's time.
   void runProcess(uint32_t process, const std::function<void()>& body) const;
-  Value::Fields lead(const std::vector<int>& channels);
+  Value::Fields lead(const std::vector<int>& channels, Network* network);
   // Returns when this process's threads have ended, or throws if the job has failed.
   void runFragments(const Program& program, uint32_t process);
   void dispatch(const std::vector<int>& channels, const JobFiles& files) const;
@@ -47,6 +48,8 @@ class Job {
   std::string text_;
   Layout layout_;
   JobState state_;
+  // Null on one machine.
+  std::unique_ptr<JobRanks> ranks_;
   std::vector<std::string> deviceNames_;
 };
 

@@ -89,6 +89,7 @@ const DeviceSpace& JobFiles::volume(const Value& node) const {
 void JobFiles::openOutput(const Value& output, Layout& layout) {
   const std::string& name = output.text("name");
   syncsOutput_ = output.flag("sync");
+  if (output.has("stagedPath")) stagedPath_ = output.text("stagedPath");
   output_.positioned = output.flag("positioned");
   output_.endsUnterminated = output.flag("endsUnterminated");
   auto& start = layout.one<uint64_t>();
@@ -152,7 +153,8 @@ void JobFiles::commit() {
   spill_.reset();
   throwIfCancelled();
   if (replacement_) {
-    replacement_->commit(syncsOutput_);
+    stagedPath_.empty() ? replacement_->commit(syncsOutput_)
+                        : replacement_->commitAs(stagedPath_, syncsOutput_);
   } else if (output_.device && syncsOutput_) {
     output_.device->file().sync();
   }

@@ -51,6 +51,7 @@ class JobFiles {
   std::unique_ptr<Replacement> replacement_;
   std::vector<DeviceSpace> volumes_;
   Output output_{};
+  std::string stagedPath_;
   bool syncsOutput_ = false;
   std::unique_ptr<SpillSpace> spill_;
 };

@@ -1,6 +1,6 @@
 #include "job/program.h"
 
-#include "exchange/run_ranges.h"
+#include "exchange/rank_ranges.h"
 #include "job/decode.h"
 #include "job/operators/families.h"
 #include "operator/interleave.h"
@@ -27,11 +27,13 @@ Factory measured(const Value& node, Factory make) {
 
 }  // namespace
 
-Program::Program(const Value& job, Layout& layout, JobFiles& files, FunctionHost* host)
+Program::Program(const Value& job, Layout& layout, JobFiles& files, FunctionHost* host,
+                 JobRanks* ranks)
     : processes_(job.integer("processes", 1, kMaxProcesses)),
       layout_(layout),
       files_(files),
-      host_(host) {
+      host_(host),
+      ranks_(ranks) {
   const auto members = static_cast<uint32_t>(job.integer("members", 1, processes_));
   addFragment(job, members, [&] {
     return [root = records(job.at("root"), members)](const Context& context) {
@@ -66,6 +68,11 @@ void Program::addFragment(const Value& placement, uint32_t members,
   fragments_.push_back({first, members, own.functions, std::move(run)});
 }
 
+JobRanks& Program::ranks() const {
+  if (!ranks_) throw invalidPlan("it crosses machines, but the job has no cluster");
+  return *ranks_;
+}
+
 Value::Fields Program::results(BufferManager& buffer) const {
   Value::Fields fields;
   for (const auto& [name, collect] : results_) fields.emplace_back(name, collect(buffer));
@@ -88,24 +95,28 @@ IteratorFactory Program::records(const Value& node, uint32_t members) {
 }
 
 // Only sortRuns can stand below runRanges, which trusts the descriptors that it is given.
-IteratorFactory Program::runs(const Value& node, uint32_t members) {
+IteratorFactory Program::runs(const Value& node, uint32_t members, const SortInput& prepare) {
   if (node.choice("op", {"sortRuns", "exchange"}) == 1) {
     node.at("partition").choice("kind", {"broadcast"});
+    if (node.has("parcelBytes")) throw invalidPlan("runs cannot be read from another machine");
     auto make = consumer(node, members, [&](uint32_t count) {
-      return measured<MeasuredIterator>(node.at("input"), runs(node.at("input"), count));
+      return measured<MeasuredIterator>(node.at("input"), runs(node.at("input"), count, prepare));
     });
     return [make](const Context& context) { return std::make_unique<Exchange>(make(context)); };
   }
   return [plan = keep(decodeSortRuns(node)), grant = &layout_.one<MemoryGrant::Shared>(),
           spill = &files_.spill(),
-          input = records(node.at("input"), members)](const Context& context) {
+          input = prepare ? prepare(node.at("input"), members)
+                          : records(node.at("input"), members)](const Context& context) {
     return std::make_unique<SortRuns>(context, *plan, *grant, *spill, input(context));
   };
 }
 
 Factory<std::unique_ptr<Streams>> Program::streams(const Value& node, uint32_t members,
                                                    KeyLayout key) {
-  if (node.choice("op", {"runRanges", "exchange"}) == 1) {
+  const size_t op = node.choice("op", {"runRanges", "exchange", "rankRanges"});
+  if (op == 2) return rankRanges(node, members, key);
+  if (op == 1) {
     auto make =
         consumer(node, members, [&](uint32_t count) { return records(node.at("input"), count); });
     return
@@ -120,6 +131,36 @@ Factory<std::unique_ptr<Streams>> Program::streams(const Value& node, uint32_t m
         return std::make_unique<RunRanges>(SortContext{context, *spill, key}, isShared,
                                            input(context), isUnique);
       };
+}
+
+Factory<std::unique_ptr<Streams>> Program::rankRanges(const Value& node, uint32_t members,
+                                                      KeyLayout key) {
+  const Value& source = node.at("input");
+  const bool gathers = node.flag("gathers");
+  if (members > 1 && (gathers || source.text("op") != "exchange")) {
+    throw invalidPlan("members can divide only runs that they share");
+  }
+  noteMeeting();
+  const auto reach = gathers ? Port::Reach::kFirstRank : Port::Reach::kAllRanks;
+  const auto plan = std::make_shared<RankRangesPlan>(
+      RankRangesPlan{node.flag("unique"),
+                     decodeClusterBytes(node, "parcelBytes"),
+                     {},
+                     ranks().newPorts(members, 0, reach),
+                     ranks().newPorts(members, node.integer("slack", 1, 1 << 16), reach)});
+  const SortInput sampled = [&](const Value& input, uint32_t sorters) {
+    plan->samples = ranks().newPorts(sorters, 0, Port::Reach::kFirstRank);
+    return [plan, key, below = records(input, sorters)](const Context& context) {
+      return std::make_unique<SampleKeys>(context, key, plan->samples[context.member],
+                                          below(context));
+    };
+  };
+  return [plan, key, spill = &files_.spill(),
+          input = measured<MeasuredIterator>(
+              source, runs(source, members, gathers ? SortInput() : sampled))](
+             const Context& context) {
+    return std::make_unique<RankRanges>(SortContext{context, *spill, key}, *plan, input(context));
+  };
 }
 
 IteratorFactory Program::merge(const Value& node, uint32_t members) {
@@ -139,8 +180,9 @@ Factory<std::unique_ptr<Streams>> Program::exchangedStreams(const Value& node, u
 IteratorFactory Program::interleave(const Value& node, uint32_t members) {
   const Value& source = node.at("input");
   source.at("partition").choice("kind", {"inOrder"});
-  return [input = exchangedStreams(source, members)](const Context& context) {
-    return std::make_unique<Interleave>(input(context));
+  return [keepsNumbers = node.flag("keepsNumbers"),
+          input = exchangedStreams(source, members)](const Context& context) {
+    return std::make_unique<Interleave>(input(context), keepsNumbers);
   };
 }
 
@@ -158,28 +200,46 @@ Factory<Consumer> Program::consumer(const Value& node, uint32_t members,
   noteMeeting();
   ExchangePlan decoded = decodeExchange(node, members);
   decoded.spill = files_.hasSpill() ? &files_.spill() : nullptr;
+  const auto slack = static_cast<uint32_t>(node.integer("slack", 0, 1 << 30));
+  const bool isByProducer = decoded.partition.isByProducer();
+  std::vector<Port> made;
+  if (node.has("parcelBytes")) {
+    if (producers != members || (isByProducer && isInterchange) ||
+        !decoded.partition.splitters.empty()) {
+      throw invalidPlan("this exchange cannot cross machines");
+    }
+    decoded.parcelBytes = decodeClusterBytes(node, "parcelBytes");
+    decoded.partition.seed = kRankSeed;
+    made = ranks().newPorts(members, slack,
+                            isByProducer ? Port::Reach::kFirstRank : Port::Reach::kAllRanks);
+  } else {
+    made.emplace_back(layout_, producers, members, slack, isByProducer);
+  }
   const auto plan = keep(std::move(decoded));
-  const auto port = keep(Port(layout_, producers, members, node.integer("slack", 0, 1 << 30),
-                              plan->partition.isByProducer()));
+  const auto portOf = [ports = keep(std::move(made))](const Context& context) -> const Port& {
+    return (*ports)[ports->size() == 1 ? 0 : context.member];
+  };
   const auto decodeProducer = [&] {
-    return [port, plan, below = input(producers)](const Context& context) {
-      return std::make_unique<Producer>(context, *plan, *port, below(context));
+    return [portOf, plan, below = input(producers)](const Context& context) {
+      return std::make_unique<Producer>(context, *plan, portOf(context), below(context));
     };
   };
   if (isInterchange) {
-    return [port, plan, makeProducer = decodeProducer()](const Context& context) {
-      return Consumer(context, *plan, *port, makeProducer(context));
+    return [portOf, plan, makeProducer = decodeProducer()](const Context& context) {
+      return Consumer(context, *plan, portOf(context), makeProducer(context));
     };
   }
   addFragment(node, producers, [&] {
-    return [port, makeProducer = decodeProducer(), id = idOf(node),
+    return [portOf, makeProducer = decodeProducer(), id = idOf(node),
             waits = node.flag("startsOnDemand")](const Context& context) {
       const OperatorScope scope(id);
-      if (waits) port->awaitDemand();
+      if (waits) portOf(context).awaitDemand();
       makeProducer(context)->run();
     };
   });
-  return [port, plan](const Context& context) { return Consumer(context, *plan, *port, nullptr); };
+  return [portOf, plan](const Context& context) {
+    return Consumer(context, *plan, portOf(context), nullptr);
+  };
 }
 
 }  // namespace volcano

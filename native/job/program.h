@@ -10,6 +10,7 @@
 
 #include "exchange/exchange.h"
 #include "job/job_files.h"
+#include "job/job_ranks.h"
 #include "job/value.h"
 #include "operator/bit_filter.h"
 #include "operator/call/function_host.h"
@@ -37,8 +38,9 @@ std::shared_ptr<const T> keep(T value) {
 
 class Program {
  public:
-  // `host` is null in the calling process, which runs no functions.
-  Program(const Value& job, Layout& layout, JobFiles& files, FunctionHost* host);
+  // `host` is null in the calling process, which runs no functions, and `ranks` on one machine.
+  Program(const Value& job, Layout& layout, JobFiles& files, FunctionHost* host,
+          JobRanks* ranks = nullptr);
 
   const std::vector<Fragment>& fragments() const { return fragments_; }
   // What operators have found out, once every fragment has ended.
@@ -48,6 +50,7 @@ class Program {
   IteratorFactory records(const Value& node, uint32_t members);
   Layout& layout() { return layout_; }
   JobFiles& files() { return files_; }
+  JobRanks& ranks() const;
   // The node is an exchange, whose producers are kept apart.
   Factory<std::unique_ptr<Streams>> exchangedStreams(const Value& node, uint32_t members);
   // Places at which threads wait for one another, as exchanges are, that have been decoded so far.
@@ -81,7 +84,10 @@ class Program {
   // `decode` gives the fragment's work.
   void addFragment(const Value& placement, uint32_t members,
                    const std::function<std::function<void(const Context&)>()>& decode);
-  IteratorFactory runs(const Value& node, uint32_t members);
+  // `prepare` decodes the input of the sort, given the number of its processes.
+  using SortInput = std::function<IteratorFactory(const Value&, uint32_t)>;
+  IteratorFactory runs(const Value& node, uint32_t members, const SortInput& prepare = {});
+  Factory<std::unique_ptr<Streams>> rankRanges(const Value& node, uint32_t members, KeyLayout key);
   Factory<std::unique_ptr<Streams>> streams(const Value& node, uint32_t members, KeyLayout key);
   IteratorFactory merge(const Value& node, uint32_t members);
   IteratorFactory interleave(const Value& node, uint32_t members);
@@ -94,6 +100,7 @@ class Program {
   Layout& layout_;
   JobFiles& files_;
   FunctionHost* host_;
+  JobRanks* ranks_;
   // Of the fragment that is being decoded.
   Needs needs_;
   size_t meetings_ = 0;

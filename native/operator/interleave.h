@@ -10,7 +10,9 @@ namespace volcano {
 
 class Interleave : public Iterator {
  public:
-  explicit Interleave(std::unique_ptr<Streams> input) : input_(std::move(input)) {}
+  // With `keepsNumbers` its output can be interleaved with others in turn.
+  Interleave(std::unique_ptr<Streams> input, bool keepsNumbers)
+      : input_(std::move(input)), keepsNumbers_(keepsNumbers) {}
 
   void open() override {
     heads_.resize(input_->open());
@@ -26,13 +28,14 @@ class Interleave : public Iterator {
     }
     if (!first) return {};
     spent_.push_back(first - heads_.data());
-    return {first->records, sequence_++, first->fillsClusters};
+    return {first->records, keepsNumbers_ ? first->sequence : sequence_++, first->fillsClusters};
   }
 
   void close() override { input_->close(); }
 
  private:
   std::unique_ptr<Streams> input_;
+  bool keepsNumbers_;
   // Empty for a stream that has ended.
   std::vector<Batch> heads_;
   // The streams whose heads have been delivered.

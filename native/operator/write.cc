@@ -27,7 +27,7 @@ std::unique_ptr<Blocks> Write::chooseBlocks() {
     return placeBlocks(target,
                        plan_.format.fileBytes(*tally) - (plan_.output.endsUnterminated ? 1 : 0));
   }
-  if (context_.members > 1 && !interleaves_) {
+  if (plan_.output.place || (context_.members > 1 && !interleaves_)) {
     throw Error(ErrorCode::kInvalidPlan, "several processes cannot share a streamed output");
   }
   if (plan_.output.positioned) return appendBlocks(target);

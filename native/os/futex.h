@@ -12,9 +12,13 @@
 namespace volcano {
 
 // Returns when woken, when `word` differs from `expected`, after the timeout, or for no reason.
-inline void futexWait(std::atomic<uint32_t>& word, uint32_t expected, int milliseconds) {
-  const timespec timeout{milliseconds / 1000, (milliseconds % 1000) * 1'000'000L};
+inline void futexNap(std::atomic<uint32_t>& word, uint32_t expected, uint32_t microseconds) {
+  const timespec timeout{microseconds / 1'000'000, (microseconds % 1'000'000) * 1000L};
   syscall(SYS_futex, &word, FUTEX_WAIT, expected, &timeout, nullptr, 0);
+}
+
+inline void futexWait(std::atomic<uint32_t>& word, uint32_t expected, int milliseconds) {
+  futexNap(word, expected, 1000 * milliseconds);
 }
 
 inline void futexWake(std::atomic<uint32_t>& word, int sleepers) {

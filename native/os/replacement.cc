@@ -53,25 +53,25 @@ void Replacement::create(const std::string& name, mode_t mode) {
   hiddenPathExists_ = true;
 }
 
-void Replacement::commit(bool durable) {
+void Replacement::commitAs(const std::string& target, bool durable) {
   if (durable) file_.sync();
   const auto link = [&](const std::string& path) {
     const std::string source = file_.procPath();
     return linkat(AT_FDCWD, source.c_str(), AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) == 0;
   };
   // link(2) cannot replace a file, so that takes a second name and a rename.
-  if (!hiddenPathExists_ && !link(path_)) {
+  if (!hiddenPathExists_ && !link(target)) {
     if (errno != EEXIST || !link(hiddenPath_)) throw systemError(errno, "create", file_.name());
     hiddenPathExists_ = true;
   }
-  if (hiddenPathExists_ && rename(hiddenPath_.c_str(), path_.c_str()) != 0) {
+  if (hiddenPathExists_ && rename(hiddenPath_.c_str(), target.c_str()) != 0) {
     throw systemError(errno, "replace", file_.name());
   }
   hiddenPathExists_ = false;
   if (!durable) return;
   // Without a journal, the file's link count reaches the disk only with the file.
   file_.sync();
-  syncFolderOf(path_);
+  syncFolderOf(target);
 }
 
 }  // namespace volcano

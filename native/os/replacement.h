@@ -19,7 +19,9 @@ class Replacement {
 
   const File& file() const { return file_; }
   // If `durable`, the data and the name survive a power cut once this returns.
-  void commit(bool durable);
+  void commit(bool durable) { commitAs(path_, durable); }
+  // The same, under another name in that folder, for the caller to rename.
+  void commitAs(const std::string& target, bool durable);
 
  private:
   std::string folder() const;

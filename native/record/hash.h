@@ -25,6 +25,7 @@ inline uint64_t hashBytes(Key key, uint64_t seed) {
   return mix(mix(hash ^ loadTail(key.data() + at, key.size() - at)));
 }
 
+inline constexpr uint64_t kRankSeed = 0;
 inline constexpr uint64_t kExchangeSeed = 1;
 inline constexpr uint64_t kBitFilterSeed = 2;
 inline constexpr uint64_t kEarlyAggregateSeed = 3;

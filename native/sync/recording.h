@@ -101,7 +101,7 @@ struct HotCluster {
   uint64_t waitNanoseconds;
 };
 
-enum class ThreadRole : uint32_t { kCoordinator, kOperators, kDaemon };
+enum class ThreadRole : uint32_t { kCoordinator, kOperators, kDaemon, kCourier };
 
 struct ThreadRecord {
   ThreadRole role;

@@ -37,6 +37,16 @@ class Signal {
     pollUntil(wait, attempt, wait == Wait::kDaemonIdle ? nullptr : &notifier_);
   }
 
+  // For a thread that must poll something else too. It reads the epoch, looks for work, and then
+  // sleeps unless it has been notified since.
+  uint32_t epoch() const { return epoch_; }
+  void sleep(uint32_t seen, uint32_t microseconds) {
+    if (microseconds == 0) return;
+    sleepers_.fetch_add(1);
+    futexNap(epoch_, seen, microseconds);
+    sleepers_.fetch_sub(1);
+  }
+
  private:
   std::atomic<uint32_t> epoch_{0};
   std::atomic<uint32_t> sleepers_{0};

@@ -25,13 +25,16 @@ enum class Wait : uint8_t {
   kWrite,
   kSync,
   kStream,
+  kNetwork,
+  kNetworkRoom,
+  kRanks,
   kDaemonIdle,
   kWorkers,
 };
 
 struct WaitName {
   const char* name;
-  // A lock, another process, memory, I/O, or having nothing to do.
+  // A lock, another process, memory, I/O, the network, or having nothing to do.
   const char* category;
   const char* meaning;
 };
@@ -56,7 +59,10 @@ inline constexpr std::array kWaitNames{
     WaitName{"write", "io", "a write to a device"},
     WaitName{"sync", "io", "freeing the spill and making the output durable"},
     WaitName{"stream", "io", "the other end of a pipe"},
-    WaitName{"daemonIdle", "idle", "a request, in an I/O daemon"},
+    WaitName{"network", "network", "a packet from a producer on any rank"},
+    WaitName{"networkRoom", "network", "a consumer on any rank that is behind, or the link to it"},
+    WaitName{"ranks", "network", "the other ranks, for splitters, sizes or the end of the job"},
+    WaitName{"daemonIdle", "idle", "a request, in an I/O daemon or the network's thread"},
     WaitName{"workers", "idle", "the end of the job's other threads, in a coordinator"},
 };
 inline constexpr size_t kWaits = kWaitNames.size();

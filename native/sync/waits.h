@@ -66,8 +66,9 @@ class Waiting {
  private:
   // Null unless only another operator can end this wait.
   Recording::Shared* stalledJob() const {
-    const bool stalls =
-        wait_ == Wait::kPacket || wait_ == Wait::kFlowControl || wait_ == Wait::kBarrier;
+    const bool stalls = wait_ == Wait::kPacket || wait_ == Wait::kFlowControl ||
+                        wait_ == Wait::kBarrier || wait_ == Wait::kNetwork ||
+                        wait_ == Wait::kNetworkRoom || wait_ == Wait::kRanks;
     return stalls && Recorder::current() ? &Recorder::current()->recording().shared : nullptr;
   }
 

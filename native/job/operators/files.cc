@@ -92,7 +92,14 @@ IteratorFactory store(Program& program, const Value& node, uint32_t members) {
 
 IteratorFactory write(Program& program, const Value& node, uint32_t members) {
   const SharedOutput shared(program.layout(), members);
-  const auto plan = keep(WritePlan{decodeFormat(node.at("format")), program.files().output(),
+  Output output = program.files().output();
+  if (node.flag("sharesFile")) {
+    const Port port = program.ranks().newPorts(1, 0, Port::Reach::kAllRanks).front();
+    output.place = [port](const Context& context, uint64_t bytes) {
+      return sumOfRanksBefore(context, port, bytes);
+    };
+  }
+  const auto plan = keep(WritePlan{decodeFormat(node.at("format")), std::move(output),
                                    node.has("preamble") ? decodeHex(node.text("preamble")) : "",
                                    node.flag("unordered")});
   return

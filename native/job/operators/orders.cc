@@ -2,6 +2,7 @@
 #include "job/operators/families.h"
 #include "operator/cutoff.h"
 #include "operator/limit.h"
+#include "operator/renumber.h"
 #include "operator/require_order.h"
 
 namespace volcano {
@@ -28,10 +29,16 @@ IteratorFactory requireOrder(Program& program, const Value& node, uint32_t membe
   };
 }
 
+IteratorFactory renumber(Program& program, const Value& node, uint32_t members) {
+  return [first = node.integer("first"), input = program.records(node.at("input"), members)](
+             const Context& context) { return std::make_unique<Renumber>(first, input(context)); };
+}
+
 }  // namespace
 
 Family orderOperators() {
-  return {{"limit", limit}, {"cutoff", cutoff}, {"requireOrder", requireOrder}};
+  return {
+      {"limit", limit}, {"cutoff", cutoff}, {"requireOrder", requireOrder}, {"renumber", renumber}};
 }
 
 }  // namespace volcano

@@ -22,13 +22,20 @@ FileWindows::FileWindows(const Context& context, std::span<const Input> inputs, 
       pieceBytes_(pieceBytes),
       margins_(margins),
       claimed_(claimed),
-      firstPieces_{0} {
+      firstPieces_{0},
+      firstLocalPieces_{0} {
   for (const Input& input : inputs) {
     firstPieces_.push_back(firstPieces_.back() + countPieces(input, pieceBytes));
+    firstLocalPieces_.push_back(firstLocalPieces_.back() + piecesBefore(input, input.shareEnd) -
+                                piecesBefore(input, input.shareStart));
   }
-  const uint64_t pieces = firstPieces_.back();
+  const uint64_t pieces = firstLocalPieces_.back();
   nextOwn_ = context.shareStart(pieces, context.member);
   end_ = claimed ? pieces : context.shareStart(pieces, context.member + 1);
+}
+
+uint64_t FileWindows::piecesBefore(const Input& input, uint64_t position) const {
+  return divideUp(std::clamp(position, input.start, input.end) - input.start, pieceBytes_);
 }
 
 std::optional<FileWindows::Claim> FileWindows::take() {
@@ -45,14 +52,20 @@ std::optional<FileWindows::Claim> FileWindows::take() {
 bool FileWindows::claim() {
   const uint64_t number = claimed_ ? claimed_->fetch_add(1) : nextOwn_++;
   if (number >= end_) return false;
-  const size_t index = std::ranges::upper_bound(firstPieces_, number) - firstPieces_.begin() - 1;
+  const size_t index =
+      std::ranges::upper_bound(firstLocalPieces_, number) - firstLocalPieces_.begin() - 1;
   const Input& input = inputs_[index];
   if (!device_ || device_->id() != input.deviceId) {
     device_ =
         std::make_shared<Device>(input.deviceId, input.open(O_RDONLY), Access::kRead, input.direct);
   }
-  const uint64_t start = input.start + (number - firstPieces_[index]) * pieceBytes_;
-  Claim claim{&input, device_, number, {start, std::min(pieceBytes_, input.end - start)}, {}};
+  const uint64_t piece = piecesBefore(input, input.shareStart) + number - firstLocalPieces_[index];
+  const uint64_t start = input.start + piece * pieceBytes_;
+  Claim claim{&input,
+              device_,
+              firstPieces_[index] + piece,
+              {start, std::min(pieceBytes_, input.end - start)},
+              {}};
   if (input.direct) {
     const Range range = aligned(reach(claim));
     claim.readAhead = context_.daemons.readAhead(device_, range.start, range.bytes);

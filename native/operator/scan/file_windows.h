@@ -53,14 +53,17 @@ class FileWindows {
 
  private:
   bool claim();
+  // Of those that start before this position.
+  uint64_t piecesBefore(const Input& input, uint64_t position) const;
 
   const Context& context_;
   std::span<const Input> inputs_;
   uint64_t pieceBytes_;
   Margins margins_;
   std::atomic<uint64_t>* claimed_;
-  // The first piece of each input, and then the number of pieces.
+  // The first piece of each input, and then the number of pieces; the same for this machine's.
   std::vector<uint64_t> firstPieces_;
+  std::vector<uint64_t> firstLocalPieces_;
   uint64_t nextOwn_;
   uint64_t end_;
   std::deque<Claim> claims_;

@@ -30,6 +30,9 @@ struct Input {
   uint64_t end = 0;
   std::string version;
   bool direct = false;
+  // Of a file that machines divide, this one takes the pieces that start between these positions.
+  uint64_t shareStart = 0;
+  uint64_t shareEnd = UINT64_MAX;
 
   // For a stream: what the planner has read of it already.
   std::string head;

@@ -16,6 +16,7 @@ class ResidentRun : public Run {
         isPacked_(!shape_.isUniform()),
         keyStartMask_(keyStartMask) {}
 
+  bool isResident() const override { return true; }
   uint64_t marks() const override { return shape_.tally.records; }
   uint64_t recordsBefore(uint64_t mark) const override { return mark; }
 

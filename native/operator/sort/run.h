@@ -129,6 +129,8 @@ class RunCursor {
 class Run {
  public:
   virtual ~Run() = default;
+  // Then a cut is only a number of records.
+  virtual bool isResident() const = 0;
 
   // Marks are the records that are cheap to compare with. The first record is one, and
   // recordsBefore(marks()) is the length of the run.

@@ -35,6 +35,7 @@ class SpilledRun : public Run {
         extents_(std::move(descriptor.extents)),
         compressProgram_(std::move(descriptor.compressProgram)) {}
 
+  bool isResident() const override { return false; }
   uint64_t marks() const override { return extents_.size(); }
 
   uint64_t recordsBefore(uint64_t mark) const override {

@@ -16,7 +16,7 @@ class PackedCluster {
  public:
   static constexpr uint64_t kOverhead = sizeof(ClusterHeader) + kLooseBytes;
   static uint64_t mostBytesOf(const Record& record) {
-    return uint64_t{record.keyLength} + record.length + 10;
+    return uint64_t{record.keyLength} + record.length + 12;
   }
 
   PackedCluster() = default;
@@ -31,13 +31,30 @@ class PackedCluster {
 
   // Requires room.
   void add(const char* memory, const Record& record) {
-    char* at = putLength(putLength(cursor_, record.length), record.keyLength);
-    const uint64_t bytes = uint64_t{record.keyLength} + record.length;
-    copyLoosely(at, memory + record.offset - record.keyLength, bytes);
-    at += bytes;
-    room_ -= at - cursor_;
-    cursor_ = at;
-    ++count_;
+    append(putLength(putLength(cursor_, record.length), record.keyLength), memory, record);
+  }
+
+  // How many of these there is room for.
+  size_t countFitting(std::span<const Record> records) const {
+    size_t count = 0;
+    for (uint64_t bytes = 0; count < records.size(); ++count) {
+      bytes += mostBytesOf(records[count]);
+      if (bytes > room_) break;
+    }
+    return count;
+  }
+
+  // The tag is packed as the start of the key, from which the reader takes it off again.
+  void addTagged(const char* memory, const Record& record, uint16_t tag) {
+    char* const at = putLength(putLength(cursor_, record.length), record.keyLength + sizeof tag);
+    std::memcpy(at, &tag, sizeof tag);
+    append(at + sizeof tag, memory, record);
+  }
+  static uint16_t takeTag(const char* memory, Record& record) {
+    uint16_t tag = 0;
+    std::memcpy(&tag, memory + record.offset - record.keyLength, sizeof tag);
+    record.keyLength -= sizeof tag;
+    return tag;
   }
 
   struct Sealed {
@@ -59,6 +76,14 @@ class PackedCluster {
     if (length < kLongLength) return at + 1;
     std::memcpy(at + 1, &length, sizeof length);
     return at + 1 + sizeof length;
+  }
+
+  void append(char* at, const char* memory, const Record& record) {
+    const uint64_t bytes = uint64_t{record.keyLength} + record.length;
+    copyLoosely(at, memory + record.offset - record.keyLength, bytes);
+    room_ -= at + bytes - cursor_;
+    cursor_ = at + bytes;
+    ++count_;
   }
 
   Pin pin_;

@@ -62,8 +62,8 @@ bool FileChunks::beginNote(const Claim& claim) {
   return shared_.notes[claim.number].compare_exchange_strong(blank, kBeingNoted);
 }
 
-void FileChunks::note(const Claim& claim, QuoteEffect effect) {
-  shared_.notes[claim.number] = kNoted | effect.bits();
+void FileChunks::note(const Claim& claim, QuoteEffect effect, uint16_t flags) {
+  shared_.notes[claim.number] = kNoted | flags | effect.bits();
   shared_.noted.notify();
 }
 
@@ -71,7 +71,9 @@ QuoteEffect FileChunks::effectOf(Claim& claim) {
   if (beginNote(claim)) {
     // The same window as its owner's, so a read that is under way serves both.
     const FileWindows::Window window = windows_.read(claim, windows_.reach(claim));
-    note(claim, QuoteEffect().then(window.bytes.substr(0, claim.range.bytes), form().dialect));
+    const std::string_view text = window.bytes.substr(0, claim.range.bytes);
+    note(claim, QuoteEffect().then(text, form().dialect),
+         text.find('"') == std::string_view::npos ? kHasNoQuote : 0);
   }
   const std::atomic<uint16_t>& bits = shared_.notes[claim.number];
   if (bits < kNoted) shared_.noted.waitUntil(Wait::kQuotes, [&] { return bits >= kNoted; });
@@ -81,10 +83,14 @@ QuoteEffect FileChunks::effectOf(Claim& claim) {
 QuoteState FileChunks::lookBack() {
   QuoteEffect effect;
   Claim earlier{};
+  uint64_t plainBytes = 0;
   for (const Claim* at = &claim_; !isFirstPiece(*at) && !effect.isConstant(); at = &earlier) {
     throwIfCancelled();
     earlier = windows_.before(*at);
     effect = effectOf(earlier).then(effect);
+    const bool isPlain = (shared_.notes[earlier.number] & kHasNoQuote) != 0;
+    plainBytes = isPlain ? plainBytes + table_.pieceBytes : 0;
+    if (plainBytes > kMaxTextRowBytes) break;
   }
   return effect.on(QuoteState::kFieldStart);
 }

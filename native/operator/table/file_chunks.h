@@ -5,7 +5,8 @@
 // has read a piece, notes what that piece does to each state of quoting, and then looks back along
 // the notes of the pieces before until they settle its own state. It waits only for a note that
 // another member is making at that moment. A piece that is claimed but unread, because its member
-// reads ahead and is held up, it reads and notes itself.
+// reads ahead and is held up, it reads and notes itself, and so it does with the pieces of another
+// machine. Text without quotes settles nothing, but no row is long enough to span much of it.
 #pragma once
 
 #include "operator/scan/file_windows.h"
@@ -22,7 +23,8 @@ class FileChunks : public Chunks {
 
     std::atomic<uint64_t>& claimed;
     Signal& noted;
-    // For each piece: 0, kBeingNoted, or kNoted with the bits of a QuoteEffect.
+    // For each piece: 0, kBeingNoted, or kNoted with the bits of a QuoteEffect and perhaps
+    // kHasNoQuote.
     std::span<std::atomic<uint16_t>> notes;
   };
 
@@ -37,6 +39,7 @@ class FileChunks : public Chunks {
 
   static constexpr uint16_t kBeingNoted = 1 << 8;
   static constexpr uint16_t kNoted = 1 << 9;
+  static constexpr uint16_t kHasNoQuote = 1 << 10;
 
   // The start of a row that runs past its piece's window, and the state at the end of that.
   struct LongRow {
@@ -47,7 +50,7 @@ class FileChunks : public Chunks {
   uint32_t inputIndex() const { return claim_.input - table_.inputs.data(); }
   const TextForm& form() const { return table_.forms[inputIndex()]; }
   bool beginNote(const Claim& claim);
-  void note(const Claim& claim, QuoteEffect effect);
+  void note(const Claim& claim, QuoteEffect effect, uint16_t flags = 0);
   QuoteEffect effectOf(Claim& claim);
   QuoteState lookBack();
   Chunk cut(QuoteState first, QuoteState last);

@@ -20,6 +20,8 @@ struct Output {
   uint64_t start;
   // The last line gets no terminator. For one member, whose input has a tally.
   bool endsUnterminated;
+  // For a file that several machines share. Given this one's bytes, it returns those before them.
+  std::function<uint64_t(const Context&, uint64_t)> place;
 };
 
 // The kernel caches by its own page size, and no page may be written both through and past it.
@@ -32,6 +34,7 @@ struct SharedOutput {
     Barrier measured;
     Barrier reserved;
     Barrier written;
+    uint64_t bytesOfOtherMachines;
   };
 
   struct Appending {

@@ -16,17 +16,20 @@ class PlacedBlocks : public Blocks {
     SharedOutput::Placing& placing = target.shared.placing;
     shares[context_.member] = bytes;
     placing.measured.arriveAndWait(context_.members);
-    position_ =
-        std::accumulate(shares.begin(), shares.begin() + context_.member, target.recordsStart());
-    end_ = position_ + bytes;
     if (context_.member == 0) {
-      const File& file = target.output.device->file();
+      const Output& output = target.output;
+      const uint64_t total = target.preamble.size() + target.shared.placedBytes();
+      if (output.place) placing.bytesOfOtherMachines = output.place(context_, total);
+      const File& file = output.device->file();
       if (S_ISREG(file.status().st_mode)) {
-        file.reserve(target.output.start, target.preamble.size() + target.shared.placedBytes());
+        file.reserve(output.start + placing.bytesOfOtherMachines, total);
       }
       placing.reserved.arrive();
     }
     placing.reserved.waitFor(1);
+    position_ = std::accumulate(shares.begin(), shares.begin() + context_.member,
+                                target.recordsStart() + placing.bytesOfOtherMachines);
+    end_ = position_ + bytes;
   }
 
   std::span<char> begin(uint64_t) override {
