@@ -5,6 +5,7 @@ export type ErrorCode =
   | 'BROKEN_PIPE'
   | 'BUSY'
   | 'CLOSED'
+  | 'CLUSTER'
   | 'DAMAGED'
   | 'EXISTS'
   | 'FUNCTION_FAILED'

@@ -56,7 +56,7 @@ export interface RecordedCluster {
 }
 
 export interface RecordedThread {
-  readonly role: 'coordinator' | 'operators' | 'daemon';
+  readonly role: 'coordinator' | 'operators' | 'daemon' | 'courier';
   readonly process: number;
   readonly start: number;
   /** 0 if it was killed. */
@@ -74,7 +74,11 @@ export interface RecordedThread {
 export interface Recording {
   readonly nanoseconds: number;
   /** The pid is 0 if it never joined the job. */
-  readonly processes: readonly { readonly pid: number; readonly cpuNanoseconds: number }[];
+  readonly processes: readonly {
+    readonly pid: number;
+    readonly cpuNanoseconds: number;
+    readonly rank?: number;
+  }[];
   readonly threads: readonly RecordedThread[];
   readonly activities: readonly RecordedActivity[];
   /** By operator. */

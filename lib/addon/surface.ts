@@ -1,12 +1,14 @@
 // The types of native/binding/. Whatever the addon throws has a `code`; see `fromAddon`.
+
 import type { ErrorCode } from './error.js';
+import type { Network, NetworkClass, Traffic } from './network-surface.js';
 import type { Recording } from './recording.js';
 import type { RunningSurvey } from './survey.js';
 import type { Volume, WrittenExtent } from './volume-surface.js';
 
 export type InstructionSet = 'portable' | 'avx2' | 'avx512';
 
-export type WaitCategory = 'lock' | 'process' | 'memory' | 'io' | 'idle';
+export type WaitCategory = 'lock' | 'process' | 'memory' | 'io' | 'network' | 'idle';
 
 export interface Constants {
   readonly pageBytes: number;
@@ -14,6 +16,9 @@ export interface Constants {
   readonly maxRecordBytes: number;
   readonly maxBudgetBytes: number;
   readonly maxProcesses: number;
+  readonly maxRanks: number;
+  /** The packets that may be on their way over one link between machines. */
+  readonly parcelWindow: number;
   readonly maxClusterBytes: number;
   readonly maxTableColumns: number;
   readonly deviceMagic: string;
@@ -57,6 +62,12 @@ export interface JobResults {
   readonly order?: { readonly total: OrderSummary; readonly shares: readonly OrderSummary[] };
 }
 
+export interface RankOutcome extends Counters, Traffic {
+  readonly rank: number;
+  readonly host: string;
+  readonly peakBytes: number;
+}
+
 /** A job that was cancelled has neither results nor an error. */
 export interface JobOutcome {
   readonly results?: JobResults;
@@ -64,6 +75,9 @@ export interface JobOutcome {
   readonly progress: Counters;
   readonly peakBytes: number;
   readonly recording?: Recording;
+  /** On a cluster: this rank's, and once the outcomes of all have been merged, theirs. */
+  readonly traffic?: Traffic;
+  readonly ranks?: readonly RankOutcome[];
 }
 
 export interface Segment {
@@ -79,6 +93,7 @@ export interface Segment {
     text: string,
     channels: readonly number[],
     inBackground?: boolean,
+    network?: Network,
   ): Promise<JobOutcome>;
   progress(): Counters | undefined;
   cancel(): void;
@@ -131,6 +146,9 @@ export interface Addon {
     pools: number;
     hugePages: boolean;
   }) => Segment;
+  readonly Network: NetworkClass;
+  /** Makes an empty file at `stagedPath`, with the mode and owner of the output that it is to replace. */
+  stageFile(output: object): void;
   readonly Volume: new (options: { cacheBytes: number }) => Volume;
   /** Undefined unless it can be read by position. `consume` moves a descriptor to its end. */
   inspectInput(target: FileTarget & { consume?: boolean }): InputFacts | undefined;

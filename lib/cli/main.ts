@@ -27,6 +27,7 @@ const commands = new Map<string, Entry>([
   ['cp', { summary: 'copy files onto and off devices', load: () => import('./cp.js') }],
   ['ls', { summary: "list a device's files", load: () => import('./ls.js') }],
   ['rm', { summary: 'remove stored files', load: () => import('./rm.js') }],
+  ['build-mpi', { summary: 'build the addon for --cluster', load: () => import('./build-mpi.js') }],
 ]);
 
 const commonOptions: readonly Option[] = [
@@ -65,7 +66,11 @@ async function dispatch([name, ...words]: readonly string[], signal: AbortSignal
   const options = [...command.options, ...commonOptions];
   const args = command.parse?.(options, words) ?? parseArguments(name, options, words);
   if (command.survivesKill) signal.addEventListener('abort', () => dieOf(signal.reason));
-  if (!args.has('help') && !args.has('version')) return command.run(args, signal);
+  if (!args.has('help') && !args.has('version')) {
+    if (args.has('cluster'))
+      return (await import('./cluster.js')).runOnCluster(command, args, signal);
+    return command.run(args, signal);
+  }
   print(args.has('help') ? formatHelp(name, { ...command, options }) : version());
   return 0;
 }

@@ -8,7 +8,7 @@ import { formatOfPath, isTableFormat, type TableFormat } from '../plan/table-opt
 import { QueryPlanner, type QueryRequest } from '../runtime/query.js';
 import type { Arguments, Option } from './arguments.js';
 import { parseField, recordsOf } from './records.js';
-import { outputOptions, planOptions, runPlan } from './run-plan.js';
+import { clusterOption, outputOptions, planOptions, runPlan } from './run-plan.js';
 import { dialectOptions, tableOptionsOf } from './table-options.js';
 
 export const resultOptions: readonly Option[] = [
@@ -20,6 +20,7 @@ export const resultOptions: readonly Option[] = [
   },
   ...outputOptions,
   ...planOptions,
+  clusterOption,
 ];
 
 export const queryOptions: readonly Option[] = [

@@ -27,6 +27,12 @@ export const planOptions: readonly Option[] = [
   { long: 'no-progress', help: 'show none' },
 ];
 
+/** For the commands that can run on one. */
+export const clusterOption: Option = {
+  long: 'cluster',
+  help: "under mpirun, work on all machines; {rank} in a path names each one's part",
+};
+
 export const outputOptions: readonly Option[] = [
   { long: 'no-sync', help: 'do not wait until the output is on the disk' },
   { long: 'force', help: 'allow the output to overwrite a block device' },
@@ -80,6 +86,13 @@ async function progressBar(
   return (await wantsProgress(paths, output)) ? new ProgressBar(0.5) : undefined;
 }
 
+let lent: Executor | undefined;
+
+/** The command's plan is to run on this one, which has joined a cluster. */
+export function lendExecutor(executor: Executor): void {
+  lent = executor;
+}
+
 /** Runs one plan on an engine of its own. `output` is a path, or `-`. */
 export async function runPlan(
   args: Arguments,
@@ -88,7 +101,7 @@ export async function runPlan(
   output?: string,
 ): Promise<Outcome> {
   const node = typeof work === 'function' ? work(false) : work;
-  const executor = new Executor(resolveResources(engineOptions(args)));
+  const executor = lent ?? new Executor(resolveResources(engineOptions(args)));
   const reports = await reportsFor(args, pathsOf(node), output);
   const bar = await progressBar(args, pathsOf(node), output);
   const destination =
@@ -97,8 +110,8 @@ export async function runPlan(
       : { path: output, sync: !args.has('no-sync'), force: args.has('force') };
   const options = { ...reports.options, signal, onProgress: bar?.update.bind(bar) };
   const running =
-    typeof work === 'function'
-      ? runWithRetry(executor, work, destination, options)
+    typeof work === 'function' || 'plan' in work
+      ? runWithRetry(executor, typeof work === 'function' ? work : () => work, destination, options)
       : executor.run(new PlanTask(work, destination), options);
   return running
     .finally(() => {

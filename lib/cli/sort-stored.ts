@@ -47,7 +47,7 @@ export function orStoredTable(records: Planner, args: Arguments, path: string): 
     paths,
     async plan(site) {
       await site.spill();
-      const isTable = !args.has('format') && (await readsTables(read(paths), site.volumes));
+      const isTable = !args.has('format') && (await readsTables(read(paths), site));
       if (!isTable) return records.plan(site);
       const { QueryPlanner } = await import('../runtime/query.js');
       const { node } = await sortOf(args, paths, site);

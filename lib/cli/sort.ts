@@ -3,7 +3,7 @@ import { keyTypes } from '../plan/keys.js';
 import type { Arguments, Option } from './arguments.js';
 import type { Command } from './command.js';
 import { recordOptions } from './records.js';
-import { outputOptions, planOptions, runPlan } from './run-plan.js';
+import { clusterOption, outputOptions, planOptions, runPlan } from './run-plan.js';
 import { inputsOf } from './sort/files.js';
 import { onlyValue } from './sort/lines.js';
 import { gnuOptions } from './sort/options.js';
@@ -30,6 +30,7 @@ const ownOptions: readonly Option[] = [
   },
   ...outputOptions,
   ...planOptions,
+  clusterOption,
 ];
 
 function checkCombination(args: Arguments, paths: readonly string[]): void {

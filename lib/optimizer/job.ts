@@ -1,4 +1,5 @@
 // From a logical plan to the job that the addon runs.
+
 import { addon } from '../addon/load.js';
 import { resolveKeys } from '../plan/keys.js';
 import type { Generate, Read, Sort, Validate } from '../plan/logical.js';
@@ -7,13 +8,16 @@ import type {
   Job,
   Operator,
   Output,
+  PlanStep,
   SpillPlace,
+  Store,
   Tuning,
   Write,
 } from '../plan/physical.js';
+import { parcelsFor } from './parcels.js';
 import { chooseProcesses, chooseTuning, type Resources } from './resources.js';
-import { keyedRecords, planSort } from './sort.js';
-import { hasStream, type Source, scanOf, storedFormat } from './source.js';
+import { keyedRecords, planSort, type SortGroups } from './sort.js';
+import { exchangeOf, hasStream, type Source, scanOf, storedFormat } from './source.js';
 
 export interface PlannedJob {
   readonly job: Job;
@@ -25,6 +29,8 @@ export interface PlannedJob {
   readonly reservedBytes?: number;
   /** In the order in which they run. */
   readonly fragments?: readonly FragmentSummary[];
+  /** If its operators have their ids already. */
+  readonly steps?: readonly PlanStep[];
 }
 
 export interface FragmentSummary {
@@ -40,24 +46,54 @@ export interface FragmentSummary {
   readonly reservedBytes: number;
 }
 
-export type Sink =
+export type Sink = {
+  /** On a cluster `each` rank writes a part, or `all` may write into one file. Otherwise rank 0 writes. */
+  readonly writers?: 'each' | 'all';
+} & (
   | { readonly kind: 'file'; readonly output: Output }
-  | { readonly kind: 'stored'; readonly parts: readonly { readonly device: number }[] };
+  | { readonly kind: 'stored'; readonly parts: readonly { readonly device: number }[] }
+);
 
 export function takesOneWriter(sink: Sink | undefined): boolean {
   return sink?.kind === 'file' && !sink.output.positioned;
+}
+
+/**
+ * Who merges a sort whose output goes to the sink. With `isStreamed` it must be written from start
+ * to end. Across machines that holds for a unique sort too, whose size is not known beforehand.
+ */
+export function sortGroups(
+  sink: Sink | undefined,
+  processes: number,
+  { ranks = 1 }: Pick<Resources, 'ranks'>,
+  { isStreamed = false, unique = false } = {},
+): SortGroups {
+  const takesOne = isStreamed || takesOneWriter(sink) || (unique && ranks > 1);
+  const gathers = ranks > 1 && sink?.writers !== 'each' && (takesOne || sink?.writers !== 'all');
+  return { processes, mergers: takesOne || gathers ? 1 : processes, ranks, gathers };
+}
+
+/** The records of one member on each rank, on rank 0 and in their order. */
+export function inOrderOnFirstRank(input: Operator, resources: Resources): Operator {
+  const { ranks = 1, budgetBytes, settings } = resources;
+  if (ranks === 1) return input;
+  const { parcelBytes, slack } = parcelsFor(budgetBytes, 1, ranks);
+  const gathered = exchangeOf(input, { kind: 'inOrder' }, 1, settings);
+  return { op: 'interleave', input: { ...gathered, parcelBytes, slack } };
 }
 
 export interface Writing extends Pick<Write, 'preamble' | 'unordered'> {
   readonly format: FileFormat;
   /** The input's size as a plain file, if known. */
   readonly bytes?: number;
+  /** For a stored file to keep. */
+  readonly columns?: Store['columns'];
 }
 
 /** The job's root and output. A stored file gets no preamble. */
 export function written(
   input: Operator,
-  { format, bytes = 0, preamble, unordered }: Writing,
+  { format, bytes = 0, preamble, unordered, columns }: Writing,
   sink: Sink | undefined,
   { clusterBytes }: Tuning,
 ): Pick<Job, 'root' | 'output'> {
@@ -75,6 +111,7 @@ export function written(
       clusterBytes,
       expectedWeight,
       parts: sink.parts,
+      columns,
     },
   };
 }
@@ -101,7 +138,8 @@ export function planQuery(
   const isParallel = node.op === 'sort' || (node.op === 'validate' && isDivisible);
   const processes = isParallel ? chooseProcesses(resources, source.bytes) : 1;
   const tuning = chooseTuning(resources, processes);
-  const members = takesOneWriter(sink) ? 1 : processes;
+  const groups = sortGroups(sink, processes, resources);
+  const members = node.op === 'sort' ? groups.mergers : processes;
   const sharesStandardInput = source.groups.some(
     (group) => group.kind === 'files' && group.inputs.some((input) => input.standardInput),
   );
@@ -109,7 +147,8 @@ export function planQuery(
   const workBytes = source.bytes === undefined ? undefined : source.bytes * (sink ? 2 : 1);
 
   if (node.op !== 'sort') {
-    const scan = scanOf(source, 'share');
+    const own = scanOf(source, 'share');
+    const scan = sink?.writers === 'each' ? own : inOrderOnFirstRank(own, resources);
     const input: Operator = node.op === 'validate' ? { op: 'validate', input: scan } : scan;
     const { root, output } = written(input, source, sink, tuning);
     const { endsUnterminated } = source;
@@ -120,7 +159,7 @@ export function planQuery(
   }
   const keys = resolveKeys(node.keys, source.format, source.columns);
   const records = keyedRecords(source, keys, processes, resources.settings);
-  const sort = planSort(records, { processes, mergers: members }, resources, tuning);
+  const sort = planSort(records, groups, resources, tuning);
   const direct = resources.settings.directIo === 'on';
   const job = {
     ...common,

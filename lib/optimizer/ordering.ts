@@ -2,7 +2,7 @@
 // sorted already, and a check of the order. They differ from one another only above the keys.
 import type { LineKey, LineOrder } from '../plan/operators/lines.js';
 import type { FileFormat, Job, Operator, SpillPlace, Tuning } from '../plan/physical.js';
-import { type PlannedJob, type Sink, takesOneWriter, written } from './job.js';
+import { inOrderOnFirstRank, type PlannedJob, type Sink, sortGroups, written } from './job.js';
 import {
   chooseProcesses,
   chooseTuning,
@@ -71,7 +71,7 @@ function jobOf(
         sink,
         group.tuning,
       )
-    : written(input, { format, bytes }, sink, group.tuning);
+    : written(input, { format, bytes, columns: source.columns }, sink, group.tuning);
   const job: Job = {
     ...group,
     ...ending,
@@ -87,15 +87,11 @@ export function planOrderedSort(ordering: Ordering, compressProgram?: string): P
   const { source, sink, resources, unique } = ordering;
   const processes = chooseProcesses(resources, source.bytes);
   const tuning = chooseTuning(resources, processes);
-  const members = takesOneWriter(sink) || ordering.annotations ? 1 : processes;
+  const isStreamed = ordering.annotations !== undefined;
+  const groups = sortGroups(sink, processes, resources, { isStreamed, unique });
   const records = { ...ordering.keyed(source, processes), unique, compressProgram };
-  const { root, spillBytes } = planSort(
-    records,
-    { processes, mergers: members },
-    resources,
-    tuning,
-  );
-  return jobOf(ordering, root, { processes, members, tuning }, spillBytes);
+  const { root, spillBytes } = planSort(records, groups, resources, tuning);
+  return jobOf(ordering, root, { processes, members: groups.mergers, tuning }, spillBytes);
 }
 
 /** A group for each input. Reading ahead in all of them would take much memory. */
@@ -119,6 +115,8 @@ function mergeTuning(resources: Resources, inputs: number): Tuning {
 /** No more than `mostInputs` are open at once. If there are more, some are first merged to the spill. */
 export function planMerge(ordering: Ordering, mostInputs: number): PlannedJob {
   const { source, resources, unique } = ordering;
+  // No one rank has all the inputs, and a stable sort of sorted inputs is their merge.
+  if (resources.ranks) return planOrderedSort(ordering);
   const { fanIn, clusterSize } = resources.settings;
   const { key } = ordering.keyed(source, 1);
   const inputs = source.groups
@@ -151,7 +149,14 @@ export function planCheck(ordering: Ordering, label: string): PlannedJob {
   const format = ordering.format.kind === 'lines' ? ordering.format : { kind: 'lines' as const };
   const { job } = jobOf(
     { ...ordering, format },
-    { op: 'findDisorder', input, key, strict, label, showsRecord },
+    {
+      op: 'findDisorder',
+      input: inOrderOnFirstRank(input, resources),
+      key,
+      strict,
+      label,
+      showsRecord,
+    },
     { processes: 1, members: 1, tuning: mergeTuning(resources, 1) },
     0,
   );

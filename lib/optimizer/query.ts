@@ -1,4 +1,5 @@
 // From a bound query to the job that writes its rows.
+
 import { invalidArgument } from '../addon/error.js';
 import type { RecordFormat } from '../plan/logical.js';
 import { headerLine, type LineFormat } from '../plan/operators/expressions.js';
@@ -14,12 +15,13 @@ import { Schedule } from './lower/fragments.js';
 import { lowerRelation } from './lower/lower.js';
 import { Lowering, type Need } from './lower/lowering.js';
 import { Memory } from './lower/memory.js';
+import { toFirstRank } from './lower/ranks.js';
 import { keyedForSort, sorted } from './lower/sort.js';
 import { filling, project, type Stream, stack, typesOf, withIds } from './lower/stream.js';
 import { costs, processesFor } from './processes.js';
 import { type Column, type Relation, type RelationOf, relationsOf } from './relation.js';
 import { chooseTuning, type Resources } from './resources.js';
-import { orderedWriters, writtenText } from './text-output.js';
+import { textSortGroups, writtenText } from './text-output.js';
 
 export type OutputFormat = 'rows' | TableFormat | 'lines' | 'fixed';
 
@@ -115,23 +117,25 @@ function lowerOutput(
   { columns, encode }: Encoding,
   sink: Sink | undefined,
 ): { stream: Stream; unordered?: boolean } {
-  const { isAsWritten, width } = lowering.options;
+  const { isAsWritten, width, ranks } = lowering.options;
   const need: Need = {
     columns: withIds([], columns),
     isOrdered: true,
     members: isAsWritten ? 1 : width,
+    isOnFirstRank: isAsWritten,
   };
   const sort = !isAsWritten && asSort(relation);
   if (sort && !inIndexOrder(sort)) {
     // Records that are encoded before they are sorted have known sizes, so all processes can write.
     const keyed = keyedForSort(lowering, sort, need, columns);
+    const { mergers, gathers } = textSortGroups(sink, width, { ranks });
+    const merges = mergers > 1 ? 'ranges' : 'one';
     return {
-      stream: sorted(lowering, encode(keyed), {
-        merges: sink && orderedWriters(sink, width) > 1 ? 'ranges' : 'one',
-      }),
+      stream: sorted(lowering, encode(keyed), { merges, onRanks: gathers ? 'first' : 'ranges' }),
     };
   }
-  const stream = encode(project(lowering.lower(relation, need), columns));
+  const encoded = encode(project(lowering.lower(relation, need), columns));
+  const stream = !sink || sink.writers === 'each' ? encoded : toFirstRank(lowering, encoded, true);
   const isShared = stream.members > 1 && !stream.isOrdered;
   return isShared ? { stream, unordered: true } : { stream: gather(lowering, stream, true) };
 }
@@ -170,7 +174,7 @@ export function planRows(
   resources: Resources,
 ): PlannedJob {
   const { sink, format, isAsWritten } = target;
-  const { settings, budgetBytes } = resources;
+  const { settings, budgetBytes, ranks = 1 } = resources;
   const all = relationsOf(relation);
   const tables = all.flatMap((own) => (own.op === 'scan' ? [own.table] : []));
   const inputBytes = tables.reduce((sum, { bytes }) => sum + (bytes ?? Infinity), 0);
@@ -186,7 +190,7 @@ export function planRows(
     calls * costs.secondsPerCall;
   const width = isAsWritten
     ? Math.max(1, ...all.map((own) => (own.op === 'exchange' && own.producers) || 1))
-    : processesFor({ seconds }, resources);
+    : processesFor({ seconds: seconds / ranks }, resources);
   const tuning = chooseTuning(resources, width);
   const memory = new Memory(budgetBytes);
   const lowering = new Lowering(
@@ -195,6 +199,7 @@ export function planRows(
       tuning,
       memory,
       width,
+      ranks,
       isAsWritten,
       leavesCaller,
       processesFor: (work) => processesFor(work, resources),

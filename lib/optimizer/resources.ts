@@ -17,6 +17,8 @@ export interface Resources {
   readonly load?: number;
   /** Other jobs want memory too, so this one should reserve no more than it needs. */
   readonly isContended?: boolean;
+  /** The machines of a cluster, each of which has all this. The default is 1. */
+  readonly ranks?: number;
 }
 
 /** What a process needs for its I/O and a useful sort. */
@@ -31,7 +33,7 @@ export function minimumBudget(processes: number, settings: Settings): number {
 export function chooseProcesses(resources: Resources, bytes: number | undefined): number {
   if (resources.processesAreExplicit) return resources.processes;
   // One process gets through about this much in the time that another needs to start.
-  const bySize = Math.ceil((bytes ?? Infinity) / (48 * MiB));
+  const bySize = Math.ceil((bytes ?? Infinity) / (resources.ranks ?? 1) / (48 * MiB));
   // Smaller shares make runs so short that more processes only add merge levels.
   const share = Math.max(16 * MiB, minimumBudget(1, resources.settings));
   return Math.max(

@@ -6,11 +6,21 @@
 //       └ sortRuns         each process sorts what it has read
 //         └ attachKey      unless the key's bytes are in order as they stand
 //           └ scan
+
 import { addon } from '../addon/load.js';
 import type { KeyField } from '../plan/keys.js';
 import type { RecordFormat } from '../plan/logical.js';
-import type { KeyLayout, Operator, Reduction, SortRuns, Tuning } from '../plan/physical.js';
+import type {
+  KeyLayout,
+  Operator,
+  RankRanges,
+  Reduction,
+  RunRanges,
+  SortRuns,
+  Tuning,
+} from '../plan/physical.js';
 import type { Settings } from '../plan/settings.js';
+import { parcelsFor } from './parcels.js';
 import { clamp, KiB, type Resources, wholePages } from './resources.js';
 import { exchangeOf, type Source, scanBytes, spread } from './source.js';
 
@@ -18,6 +28,9 @@ export interface SortGroups {
   readonly processes: number;
   /** All the processes, or one if the output is a stream. */
   readonly mergers: number;
+  /** Of a cluster. Each merges ranges of the whole, unless rank 0 `gathers` it all. */
+  readonly ranks?: number;
+  readonly gathers?: boolean;
 }
 
 function layoutOf(keys: readonly KeyField[], format: RecordFormat): KeyLayout {
@@ -96,13 +109,16 @@ export function keyedRecords(
 /** The first half of a sort. */
 export function planRuns(
   records: SortInput,
-  { processes, mergers }: SortGroups,
+  { processes, ranks = 1, gathers, ...groups }: SortGroups,
   { settings, budgetBytes }: Pick<Resources, 'settings' | 'budgetBytes'>,
   tuning: Tuning,
 ): { runs: SortRuns; spillBytes: number } {
   const { input, key, bytes, keyBytes, unique, compressProgram } = records;
+  // A member merges this machine's part of the range of each of its counterparts.
+  const mergers = groups.mergers * (gathers ? 1 : ranks);
+  const { heldBytes: parcelBytes } = parcelsFor(budgetBytes, groups.mergers, ranks);
   const memoryBytes = Math.max(
-    budgetBytes - processes * ioBytes(records, tuning, processes, settings),
+    budgetBytes - parcelBytes - processes * ioBytes(records, tuning, processes, settings),
     Math.floor(budgetBytes / 4),
   );
 
@@ -139,27 +155,40 @@ export function planRuns(
   return { runs: sorted, spillBytes: Math.ceil(count * (recordBytes + keyBytes)) };
 }
 
+/** The second half of a sort: offers each merger its range of the runs, of all ranks if there are several. */
+export function rangesOf(
+  input: RunRanges['input'],
+  { mergers, ranks = 1, gathers = false }: SortGroups,
+  budgetBytes: number,
+  unique?: boolean,
+): RunRanges | RankRanges {
+  // Several mergers need to know how much each has left; one can drop duplicates as it goes.
+  if (ranks === 1) return { op: 'runRanges', input, unique: unique && mergers > 1 };
+  const { parcelBytes, slack } = parcelsFor(budgetBytes, mergers, ranks);
+  return { op: 'rankRanges', input, gathers, unique, parcelBytes, slack };
+}
+
 export function planSort(
   records: SortInput,
-  { processes, mergers }: SortGroups,
-  { settings, budgetBytes }: Pick<Resources, 'settings' | 'budgetBytes'>,
+  groups: SortGroups,
+  resources: Pick<Resources, 'settings' | 'budgetBytes'>,
   tuning: Tuning,
 ): { root: Operator; spillBytes: number } {
-  const { key, unique } = records;
-  const { runs, spillBytes } = planRuns(
-    records,
-    { processes, mergers },
-    { settings, budgetBytes },
-    tuning,
-  );
+  const { key, unique, bytes } = records;
+  const { processes, mergers, ranks = 1 } = groups;
+  const { settings, budgetBytes } = resources;
+  const own = { ...records, bytes: bytes && bytes / ranks };
+  const { runs, spillBytes } = planRuns(own, groups, resources, tuning);
   const producers = mergers === processes ? undefined : processes;
   const shared =
     processes === 1 ? runs : exchangeOf(runs, { kind: 'broadcast' }, producers, settings);
-  // Several mergers need to know how much each has left; one can drop duplicates as it goes.
-  const ranges = { op: 'runRanges', input: shared, unique: unique && mergers > 1 } as const;
-  const merged: Operator = { op: 'merge', key, input: ranges };
+  const merged: Operator = {
+    op: 'merge',
+    key,
+    input: rangesOf(shared, groups, budgetBytes, unique),
+  };
   return {
-    root: unique && !ranges.unique ? { op: 'unique', key, input: merged } : merged,
+    root: unique && mergers === 1 ? { op: 'unique', key, input: merged } : merged,
     spillBytes,
   };
 }

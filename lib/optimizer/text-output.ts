@@ -8,12 +8,14 @@
 //       └ gzip             in every process
 //         └ exchange
 //           └ fileBlocks   in one
+
 import { gzipSync } from 'node:zlib';
 import { invalidArgument } from '../addon/error.js';
 import type { FileFormat, Job, Operator } from '../plan/physical.js';
 import { isGzipPath } from '../plan/table-options.js';
-import { type Sink, takesOneWriter, written } from './job.js';
+import { type Sink, sortGroups, written } from './job.js';
 import type { Resources } from './resources.js';
+import type { SortGroups } from './sort.js';
 import { exchangeOf } from './source.js';
 
 export interface TextWriting {
@@ -22,7 +24,7 @@ export interface TextWriting {
   /** With its line ending; may be empty. */
   readonly header: Uint8Array;
   readonly bytes?: number;
-  /** Then the input has as many members as `orderedWriters` allows, or one. */
+  /** Then the input has as many members as `textSortGroups` allows, or one. */
   readonly isOrdered: boolean;
 }
 
@@ -30,9 +32,14 @@ function isGzip(sink: Sink | undefined): boolean {
   return sink?.kind === 'file' && isGzipPath(sink.output.name);
 }
 
-/** How many members may deliver an output whose order matters, if they know their tallies. */
-export function orderedWriters(sink: Sink | undefined, processes: number): number {
-  return takesOneWriter(sink) || isGzip(sink) ? 1 : processes;
+/** Who merges a sort that is written as text. */
+export function textSortGroups(
+  sink: Sink | undefined,
+  processes: number,
+  resources: Pick<Resources, 'ranks'>,
+  unique = false,
+): SortGroups {
+  return sortGroups(sink, processes, resources, { isStreamed: !sink || isGzip(sink), unique });
 }
 
 /** `members` is the size of the group that runs the input. */

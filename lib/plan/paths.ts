@@ -21,6 +21,15 @@ export function descriptorOf(path: string): number | undefined {
   return digits === undefined ? undefined : Number(digits);
 }
 
+/** On a cluster, such a path names a part on each rank. */
+export function hasRank(path: string): boolean {
+  return path.includes('{rank}');
+}
+
+export function withRank(path: string, rank: number): string {
+  return path.replaceAll('{rank}', String(rank));
+}
+
 /** `vol:DEVICE[,DEVICE]...:NAME` */
 export interface StoredPath {
   readonly text: string;

@@ -1,7 +1,7 @@
 // What the addon runs: operators and their arguments, as native/job/decode.cc reads them.
 import type { InstructionSet } from '../addon/surface.js';
 import type { ByteRange, Extent } from '../addon/volume-surface.js';
-import type { KeyField } from './keys.js';
+import type { Column, KeyField } from './keys.js';
 import type { Generate, RecordFormat } from './logical.js';
 import type { AlgebraOperator, Combiner } from './operators/algebra.js';
 import type { JobFunction } from './operators/calls.js';
@@ -32,6 +32,8 @@ interface InputBase {
   readonly name: string;
   /** Absolute. */
   readonly path?: string;
+  /** On a cluster, the rank that reads it. The default is 0. */
+  readonly rank?: number;
 }
 
 /** Read by position, by any process. */
@@ -41,6 +43,10 @@ export interface FileInput extends InputBase {
   readonly end: number;
   readonly version: string;
   readonly direct: boolean;
+  /** Of a file that all ranks can read: what each has found of it. */
+  readonly copies?: readonly FileInput[];
+  /** This rank reads the pieces of it that start here. */
+  readonly share?: { readonly start: number; readonly end: number };
 }
 
 /** Read from start to end by the calling process: `head`, then the path or descriptor, if any. */
@@ -60,6 +66,8 @@ export type Scan = { readonly op: 'scan'; readonly format: FileFormat } & (
 
 /** One file's part on one device, which is an index into the job's volumes. */
 export interface StoredPart {
+  /** On a cluster, whose job has the volume. The default is 0. */
+  readonly rank?: number;
   readonly device: number;
   readonly name: string;
   readonly extents: readonly Extent[];
@@ -84,6 +92,8 @@ export interface Store {
   readonly parts: readonly { readonly device: number }[];
   /** Its records are rows of these, and become a table. */
   readonly fields?: readonly Field[];
+  /** Or they are opaque, and have these fields. */
+  readonly columns?: readonly Column[];
 }
 
 export interface Write {
@@ -94,13 +104,15 @@ export interface Write {
   readonly preamble?: string;
   /** Lets several members write any output without tallies, in any order of whole records. */
   readonly unordered?: boolean;
+  /** Each rank writes its part after that of the rank before it. They need tallies. */
+  readonly sharesFile?: boolean;
 }
 
 export type Partition =
   | { readonly kind: 'roundRobin' | 'clusters' | 'broadcast' }
   | { readonly kind: 'neighbours' | 'inOrder' }
-  /** The consumer's index is the 32 bits at this offset in each row. */
-  | { readonly kind: 'column'; readonly offset: number }
+  /** The consumer's index is the 32 bits at this offset in each row, divided by the step. */
+  | { readonly kind: 'column'; readonly offset: number; readonly step?: number }
   | { readonly kind: 'hash'; readonly key: KeyLayout }
   | {
       readonly kind: 'range';
@@ -122,6 +134,11 @@ export interface Exchange<Input> {
   readonly packetRecords: number;
   /** How many packets a producer may be ahead of a consumer; 0 for no limit. For `inOrder`, pages. */
   readonly slack: number;
+  /**
+   * With it the exchange crosses machines: each member trades with its counterparts on the other
+   * ranks, and `neighbours` and `inOrder` lead to rank 0.
+   */
+  readonly parcelBytes?: number;
 }
 
 /** Shortens runs as they are spilled. What the last merge delivers must still be reduced. */
@@ -150,6 +167,17 @@ export interface RunRanges {
   readonly unique?: boolean;
 }
 
+/** The same on a cluster: a range of the runs of all ranks, as a stream from each. */
+export interface RankRanges extends Omit<RunRanges, 'op' | 'unique'> {
+  readonly op: 'rankRanges';
+  /** There is one range, and rank 0 has it. */
+  readonly gathers: boolean;
+  /** No key is divided, and there is no tally. What is merged must still be made unique. */
+  readonly unique?: boolean;
+  readonly parcelBytes: number;
+  readonly slack: number;
+}
+
 export type Operator = Annotation & Step;
 
 /** For `explain` and profiles. */
@@ -158,6 +186,8 @@ export interface Annotation {
   readonly estimatedRows?: number;
   /** The number of the fragment whose top it is. */
   readonly fragment?: number;
+  /** On a cluster the other ranks leave it out. Their input to it has no rows. */
+  readonly isFirstRankOnly?: boolean;
 }
 
 type Step =
@@ -171,12 +201,14 @@ type Step =
   | Store
   | Generate
   | { readonly op: 'countUp'; readonly count: number }
+  /** Adds to the sequence numbers. */
+  | { readonly op: 'renumber'; readonly input: Operator; readonly first: number }
   | { readonly op: 'concatenate'; readonly inputs: readonly Operator[] }
   | Exchange<Operator>
   | { readonly op: 'attachKey'; readonly input: Operator; readonly fields: readonly KeyField[] }
   | {
       readonly op: 'merge';
-      readonly input: RunRanges | Exchange<Operator>;
+      readonly input: RunRanges | RankRanges | Exchange<Operator>;
       readonly key: KeyLayout;
     }
   /** The first of each run of equal keys. */
@@ -190,6 +222,8 @@ export interface Output {
   readonly descriptor?: number;
   /** A new file takes the path's place when the job succeeds; otherwise it is written in place. */
   readonly replace: boolean;
+  /** The new file gets this name instead, for the caller to rename. */
+  readonly stagedPath?: string;
   readonly positioned: boolean;
   readonly direct: boolean;
   readonly sync: boolean;
@@ -228,7 +262,15 @@ export interface Tuning {
   readonly lock: 'spin' | 'spinThenSleep' | 'queue';
 }
 
+export interface JobCluster {
+  readonly rank: number;
+  readonly ranks: number;
+  /** Higher than that of any job that they have run before. */
+  readonly job: number;
+}
+
 export interface Job {
+  readonly cluster?: JobCluster;
   readonly processes: number;
   /** How many of them run the root. */
   readonly members: number;
@@ -243,4 +285,14 @@ export interface Job {
   readonly volumes?: readonly JobVolume[];
   readonly output?: Output;
   readonly spill?: Spill;
+}
+
+/** An operator, as a profile names it. */
+export interface PlanStep {
+  /** Also its index. 0 stands for the job itself: opening files, and committing the output. */
+  readonly id: number;
+  readonly parent?: number;
+  readonly name: string;
+  /** Its files, key or partitioning. */
+  readonly detail: string;
 }

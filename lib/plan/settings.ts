@@ -72,6 +72,7 @@ export const settingTable = {
   hugePages: choice(['on', 'off'], 'back the buffer with huge pages where the kernel allows'),
   optimizer: choice(['on', 'off'], 'push predicates down, choose indexes and order joins'),
   joinOrder: choice(['bushy', 'leftDeep', 'greedy', 'written'], 'how the order of joins is found'),
+  clusterTimeout: count(1, 86400, 20, 'seconds of silence after which a rank counts as lost'),
   instructionSet: choice(['auto', 'avx512', 'avx2', 'portable'], 'of the quicksort'),
 } as const;
 

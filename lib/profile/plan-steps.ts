@@ -1,8 +1,16 @@
 // Gives each operator of a job the id under which its work is recorded.
-import type { Job, KeyLayout, Operator, RunRanges, SortRuns } from '../plan/physical.js';
-import type { PlanStep } from './types.js';
+import type {
+  Job,
+  KeyLayout,
+  Operator,
+  PlanStep,
+  RankRanges,
+  RunRanges,
+  SortRuns,
+} from '../plan/physical.js';
+import type { Settings } from '../plan/settings.js';
 
-export type Node = Operator | RunRanges | SortRuns;
+export type Node = Operator | RunRanges | RankRanges | SortRuns;
 
 function describeKey(key: KeyLayout): string {
   if (key.kind === 'range') return `by bytes ${key.offset}:${key.length}`;
@@ -37,8 +45,10 @@ export function detailOf(node: Node, job: Job): string {
     case 'merge':
     case 'sortRuns':
       return describeKey(node.key);
+    case 'rankRanges':
+      return node.gathers ? 'to rank 0' : '';
     case 'exchange':
-      return `${node.partition.kind}${note ? ` ${note}` : ''}, ${node.producers ? `from ${node.producers}` : 'interchange'}`;
+      return `${node.partition.kind}${node.parcelBytes ? ' across ranks' : ''}${note ? ` ${note}` : ''}, ${node.producers ? `from ${node.producers}` : 'interchange'}`;
     default:
       return '';
   }
@@ -56,7 +66,13 @@ export function belowOf(node: Node): readonly Node[] {
 
 export const jobStep: PlanStep = { id: 0, name: 'job', detail: '' };
 
-export function numberOperators(job: Job): { root: Operator; steps: PlanStep[] } {
+/** The job, with a detailed recording if either report is wanted. */
+export function recorded(
+  job: Job,
+  settings: Settings,
+  { onProfile, onTrace }: { readonly onProfile?: unknown; readonly onTrace?: unknown },
+): { job: Job; steps?: PlanStep[] } {
+  if (!onProfile && !onTrace) return { job };
   const steps = [jobStep];
   const visit = (node: Node, parent: number): Node => {
     const id = steps.length;
@@ -71,5 +87,6 @@ export function numberOperators(job: Job): { root: Operator; steps: PlanStep[] }
           : first && { inputs };
     return { ...node, ...below, id } as unknown as Node;
   };
-  return { root: visit(job.root, 0) as Operator, steps };
+  const recording = { traceEvents: onTrace ? settings.traceEvents : 0 };
+  return { job: { ...job, root: visit(job.root, 0) as Operator, recording }, steps };
 }

@@ -1,22 +1,26 @@
 // From what a job recorded to its profile.
+
 import { availableParallelism } from 'node:os';
 import type { VolcanoError } from '../addon/error.js';
 import { addon } from '../addon/load.js';
 import type { Recording } from '../addon/recording.js';
-import type { JobOutcome } from '../addon/surface.js';
+import type { JobOutcome, RankOutcome } from '../addon/surface.js';
 import type { Resources } from '../optimizer/resources.js';
 import { blameProfiles, clusterProfiles, lockProfiles } from './locks.js';
 import { jobStep } from './plan-steps.js';
+import { emptyRecording } from './ranks.js';
 import { sharesOf } from './shares.js';
 import { groupBy, largest, seconds, sum } from './sums.js';
 import { timelineOf } from './timeline.js';
 import type {
   DeviceProfile,
   ExchangeProfile,
+  LockProfile,
   OperatorProfile,
   PlanStep,
   ProcessProfile,
   Profile,
+  RankProfile,
 } from './types.js';
 import { verdictOn } from './verdict.js';
 
@@ -31,19 +35,6 @@ export interface JobRecord {
   readonly error?: VolcanoError;
   readonly isTraced: boolean;
 }
-
-export const emptyRecording: Recording = {
-  nanoseconds: 0,
-  processes: [],
-  threads: [],
-  activities: [],
-  peakBytes: new Float64Array(),
-  pools: [],
-  devices: [],
-  events: new Float64Array(),
-  droppedEvents: 0,
-  shortEvents: 0,
-};
 
 const noProgress = {
   readBytes: 0,
@@ -61,10 +52,11 @@ const approximations = {
 };
 
 function processProfiles({ processes, threads, nanoseconds }: Recording): ProcessProfile[] {
-  return processes.map(({ pid, cpuNanoseconds }, index) => {
+  return processes.map(({ pid, rank, cpuNanoseconds }, index) => {
     const own = threads.filter((thread) => thread.process === index);
     return {
       pid,
+      ...(rank !== undefined && { rank }),
       // A process that was killed has left only what its finished threads recorded.
       cpuSeconds: seconds(cpuNanoseconds || sum(own, (thread) => thread.cpuNanoseconds)),
       startSeconds: seconds(own[0]?.start ?? 0),
@@ -78,7 +70,9 @@ function operatorProfile(
   { activities, threads, peakBytes }: Recording,
 ): OperatorProfile {
   const all = activities.filter(({ operator }) => operator === step.id);
-  const own = all.filter(({ thread }) => threads[thread]?.role !== 'daemon');
+  const own = all.filter(
+    ({ thread }) => !['daemon', 'courier'].includes(threads[thread]?.role ?? ''),
+  );
   const waits = own.flatMap((activity) => activity.waits);
   // A coordinator's wait for the other threads is their time, not the job's own.
   const idle = sum(
@@ -119,6 +113,18 @@ function deviceProfiles({ devices }: Recording): DeviceProfile[] {
     });
 }
 
+function rankProfile(
+  own: RankOutcome,
+  recording: Recording,
+  locks: readonly LockProfile[],
+): RankProfile {
+  const processes = recording.processes.flatMap(({ rank }, at) => (rank === own.rank ? [at] : []));
+  const waits = locks
+    .filter(({ category }) => category === 'network')
+    .flatMap(({ byProcess }) => byProcess.filter(({ process }) => processes.includes(process)));
+  return { ...own, processes, networkWaitSeconds: sum(waits, (wait) => wait.waitSeconds) };
+}
+
 export function profileOf(job: JobRecord): Profile {
   const { resources, outcome, error, steps = [jobStep] } = job;
   const recording = outcome?.recording ?? emptyRecording;
@@ -128,6 +134,7 @@ export function profileOf(job: JobRecord): Profile {
     dropped: recording.droppedEvents,
     short: recording.shortEvents,
   };
+  const locks = lockProfiles(recording);
   const facts: Omit<Profile, 'verdict'> = {
     seconds: job.seconds,
     ...(error && { error: { code: error.code, message: error.message } }),
@@ -137,12 +144,15 @@ export function profileOf(job: JobRecord): Profile {
     peakBytes: outcome?.peakBytes ?? 0,
     settings: resources.settings,
     processes: processProfiles(recording),
-    locks: lockProfiles(recording),
+    ...(outcome?.ranks && {
+      ranks: outcome.ranks.map((rank) => rankProfile(rank, recording, locks)),
+    }),
+    locks,
     blame: blameProfiles(recording),
     hotClusters: clusterProfiles(recording),
     operators: steps.map((step) => operatorProfile(step, recording)),
     exchanges: steps
-      .filter(({ name }) => name === 'exchange' || name === 'runRanges')
+      .filter(({ name }) => ['exchange', 'runRanges', 'rankRanges'].includes(name))
       .map((step) => exchangeProfile(step, recording)),
     pools: recording.pools,
     devices: deviceProfiles(recording),
@@ -155,5 +165,7 @@ export function profileOf(job: JobRecord): Profile {
       }),
     },
   };
-  return { verdict: verdictOn(facts, sharesOf(recording, job)), ...facts };
+  // Advice is about one machine's processes and cores.
+  const processes = facts.processes.filter(({ rank }) => !rank);
+  return { verdict: verdictOn({ ...facts, processes }, sharesOf(recording, job)), ...facts };
 }

@@ -2,6 +2,7 @@ import { html, page } from './html.js';
 import { blameSection, clusterSection } from './report/blame.js';
 import { lockSection } from './report/locks.js';
 import { planSection } from './report/plan.js';
+import { ranksSection } from './report/ranks.js';
 import {
   accuracySection,
   deviceSection,
@@ -17,6 +18,7 @@ import type { Profile } from './types.js';
 
 const sections = [
   verdictSection,
+  ranksSection,
   timelineSection,
   lockSection,
   blameSection,

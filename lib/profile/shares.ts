@@ -12,6 +12,7 @@ function boundOf(wait: number): Bound | undefined {
     process: 'imbalance',
     memory: 'memory',
     io: 'disk',
+    network: 'network',
     idle: undefined,
   } as const;
   return category && bounds[category];
@@ -23,7 +24,16 @@ export const locksHeldOverIo: readonly string[] = ['descriptor', 'deviceMap'];
 type Times = Record<Bound, number>;
 
 function noTimes(): Times {
-  return { processor: 0, locks: 0, disk: 0, pipe: 0, imbalance: 0, memory: 0, startUp: 0 };
+  return {
+    processor: 0,
+    locks: 0,
+    disk: 0,
+    pipe: 0,
+    network: 0,
+    imbalance: 0,
+    memory: 0,
+    startUp: 0,
+  };
 }
 
 /** No recording covers planning and starting workers, or committing to devices. */
@@ -69,6 +79,7 @@ export function sharesOf(
       each.processor += copying;
       // Threads of one process take turns; that one waits for another is no loss.
       if (own.length > 1) each.imbalance = 0;
+      each.network /= own.length;
       for (const bound of Object.keys(times) as Bound[]) times[bound] += each[bound];
     }
     // A write that waits for a daemon that waits for a pipe is bound by the pipe.
@@ -93,8 +104,9 @@ export function sharesOf(
   total.imbalance -= lateness;
   total.startUp += lateness;
   const coordinators = threads.filter(({ role }) => role === 'coordinator');
-  total.disk += sum(coordinators, (thread) => timesOf(thread).disk);
-  total.pipe += sum(coordinators, (thread) => timesOf(thread).pipe);
+  const machines = new Set(processes.map(({ rank }) => rank)).size || 1;
+  total.disk += sum(coordinators, (thread) => timesOf(thread).disk) / machines;
+  total.pipe += sum(coordinators, (thread) => timesOf(thread).pipe) / machines;
   total.disk += commitSeconds * 1e9;
   total.startUp += Math.max((seconds - commitSeconds) * 1e9 - nanoseconds, 0);
   const whole = sum(Object.values(total), (time) => time);

@@ -105,6 +105,21 @@ export function formatStats(profile: Profile): string {
     `spilled runs: ${profile.spilledRuns}`,
     `intermediate merges: ${profile.intermediateMerges}`,
     ...(trace ? [`trace events: ${trace.events} kept, ${trace.dropped} dropped`] : []),
+    ...section(
+      ['rank', 'host', 'read', 'written', 'spilled', 'sent', 'received', 'network waits'],
+      (profile.ranks ?? []).map((own) => [
+        own.rank,
+        own.host,
+        ...[
+          own.readBytes,
+          own.writtenBytes,
+          own.spilledBytes,
+          own.sentBytes,
+          own.receivedBytes,
+        ].map(formatBytes),
+        formatDuration(own.networkWaitSeconds),
+      ]),
+    ),
     ...lockSections(profile),
     ...planSections(profile),
     '',

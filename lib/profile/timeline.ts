@@ -47,7 +47,7 @@ export function timelineOf({ threads, nanoseconds }: Recording): Profile['timeli
   );
   while (nanoseconds / sliceLength > mostSlices) sliceLength *= 2;
   const roleOf = (thread: RecordedThread): Lane['role'] =>
-    thread.role === 'daemon' ? 'daemons' : 'operators';
+    thread.role === 'daemon' || thread.role === 'courier' ? 'daemons' : 'operators';
   const lanes = groupBy(threads, (thread) => `${thread.process} ${roleOf(thread)}`)
     .map(([, same]) => ({
       process: same[0].process,

@@ -1,23 +1,26 @@
 // A job's events in the Trace Event format: a track for each thread, with the calls on operators
 // and the waits within them.
 import { addon } from '../addon/load.js';
-import { emptyRecording, type JobRecord } from './profile.js';
+import type { JobRecord } from './profile.js';
+import { emptyRecording } from './ranks.js';
 import type { Trace } from './types.js';
 
 export function traceOf({ outcome, steps = [] }: JobRecord): Trace {
   const { processes, threads, activities, events, droppedEvents, shortEvents } =
     outcome?.recording ?? emptyRecording;
   const { waits } = addon().constants;
+  // Machines may use the same ids, which are below this.
+  const pids = processes.map(({ pid, rank = 0 }) => rank * 2 ** 22 + pid);
   const trackOf = (thread: number): { pid: number; tid: number } => ({
-    pid: processes[threads[thread]?.process ?? 0]?.pid ?? 0,
+    pid: pids[threads[thread]?.process ?? 0] ?? 0,
     tid: thread + 1,
   });
   const traceEvents: object[] = [
-    ...processes.map(({ pid }, index) => ({
+    ...processes.map(({ rank }, index) => ({
       ph: 'M',
       name: 'process_name',
-      pid,
-      args: { name: `process ${index}` },
+      pid: pids[index],
+      args: { name: `process ${index}${rank === undefined ? '' : `, rank ${rank}`}` },
     })),
     ...threads.map(({ role }, index) => ({
       ph: 'M',

@@ -1,6 +1,8 @@
 // A job's profile: plain data, the same as `--profile FILE.json` writes. Times count from the job's
 // start. Everything is counted in full, except what `approximations` lists.
-import type { Counters, WaitCategory } from '../addon/surface.js';
+
+import type { Counters, RankOutcome, WaitCategory } from '../addon/surface.js';
+import type { PlanStep } from '../plan/physical.js';
 import type { Settings } from '../plan/settings.js';
 
 export interface Durations {
@@ -64,14 +66,7 @@ export interface ClusterProfile {
   readonly waitSeconds: number;
 }
 
-export interface PlanStep {
-  /** Also its index. 0 stands for the job itself: opening files, and committing the output. */
-  readonly id: number;
-  readonly parent?: number;
-  readonly name: string;
-  /** Its files, key or partitioning. */
-  readonly detail: string;
-}
+export type { PlanStep };
 
 export interface OperatorProfile extends PlanStep {
   /** That it delivered. */
@@ -106,20 +101,30 @@ export interface DeviceProfile {
 export interface ProcessProfile {
   /** 0 if it never joined the job. */
   readonly pid: number;
+  /** On a cluster. */
+  readonly rank?: number;
   readonly cpuSeconds: number;
   readonly startSeconds: number;
   readonly endSeconds: number;
 }
 
+export interface RankProfile extends RankOutcome {
+  /** Indexes into the profile's. */
+  readonly processes: readonly number[];
+  /** Of all its threads together. */
+  readonly networkWaitSeconds: number;
+}
+
 export interface Lane {
   readonly process: number;
-  /** The operators' threads with, in process 0, the final sync; or the I/O daemons. */
+  /** The operators' threads with, in process 0, the final sync; or the I/O daemons and the network's thread. */
   readonly role: 'operators' | 'daemons';
   /** For `working` and each wait that occurred: the mean number of threads in each slice. */
   readonly states: Readonly<Record<string, readonly number[]>>;
 }
 
-export type Bound = 'processor' | 'locks' | 'disk' | 'pipe' | 'imbalance' | 'memory' | 'startUp';
+export type Bound =
+  'processor' | 'locks' | 'disk' | 'pipe' | 'network' | 'imbalance' | 'memory' | 'startUp';
 
 export interface Verdict {
   readonly bound: Bound;
@@ -141,6 +146,8 @@ export interface Profile extends Counters {
   readonly settings: Settings;
   /** Process 0 is the caller. */
   readonly processes: readonly ProcessProfile[];
+  /** On a cluster. The cores and the budget are then rank 0's, and the peak is the highest. */
+  readonly ranks?: readonly RankProfile[];
   /** These three are ordered by waiting time. */
   readonly locks: readonly LockProfile[];
   readonly blame: readonly BlameProfile[];

@@ -105,6 +105,13 @@ const opinions: Record<Bound, (facts: Facts, share: string) => Opinion> = {
     finding: `Waiting for the other end of a pipe took ${share} of the time.`,
     advice: 'Speed up the other program, or use files.',
   }),
+  network: ({ exchanges }, share) => ({
+    finding: `Waiting for the network, or for the ranks beyond it, took ${share} of the time.`,
+    advice:
+      largest(exchanges, (exchange) => exchange.skew) > 1.2
+        ? 'Some ranks got far more records than others; partition on a key with more values.'
+        : "Compare the ranks' bytes: give each an equal part of the input and of the output, with {rank}, or use a faster network.",
+  }),
   memory: ({ settings }, share) => ({
     finding: `Getting new memory from the kernel took ${share} of the time.`,
     advice:

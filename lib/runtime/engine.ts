@@ -87,10 +87,23 @@ export class Engine {
 
   static async open(options: EngineOptions = {}): Promise<Engine> {
     try {
-      return new Engine(new Executor(resolveResources(options)));
+      const resources = resolveResources(options);
+      const executor = new Executor(resources);
+      if (options.cluster)
+        await (await import('./cluster/cluster.js')).Cluster.join(executor, resources);
+      return new Engine(executor);
     } catch (error) {
       throw fromAddon(error);
     }
+  }
+
+  /** This process's place in its cluster, from 0. Only rank 0 gets rows and profiles. */
+  get rank(): number {
+    return this.#executor.cluster?.world.rank ?? 0;
+  }
+
+  get ranks(): number {
+    return this.#executor.cluster?.world.ranks ?? 1;
   }
 
   /** @internal */

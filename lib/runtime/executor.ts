@@ -1,12 +1,14 @@
 // Plans jobs and runs them, each on a pool of workers that it has to itself.
+
 import { fromAddon, VolcanoError } from '../addon/error.js';
 import type { Counters, JobOutcome, JobResults } from '../addon/surface.js';
 import type { PlannedJob } from '../optimizer/job.js';
 import type { Resources } from '../optimizer/resources.js';
 import type { Job } from '../plan/physical.js';
-import { numberOperators } from '../profile/plan-steps.js';
+import { recorded } from '../profile/plan-steps.js';
 import type { JobRecord } from '../profile/profile.js';
 import type { Profile, Trace } from '../profile/types.js';
+import type { Cluster } from './cluster/cluster.js';
 import { functionError } from './functions/error.js';
 import { currentLoad } from './machine.js';
 import { PoolCache } from './pool-cache.js';
@@ -64,6 +66,12 @@ export function abortedError(cause: unknown): VolcanoError {
   return new VolcanoError('ABORTED', 'the job was aborted', { cause });
 }
 
+/** Of an outcome that has no results. */
+export function errorOf({ error }: JobOutcome): VolcanoError {
+  const isRaw = error?.code === 'FUNCTION_FAILED' && !(error instanceof VolcanoError);
+  return isRaw ? functionError(error.message) : fromAddon(error);
+}
+
 function secondsSince(start: bigint): number {
   return Number(process.hrtime.bigint() - start) / 1e9;
 }
@@ -103,7 +111,7 @@ function withFraction(counters: Counters, workBytes: number | undefined): Progre
 async function runOn(
   pool: WorkerPool,
   job: Job,
-  inBackground: boolean | undefined,
+  { isInBackground, network }: Task,
   onProgress: ((counters: Counters) => void) | undefined,
 ): Promise<JobOutcome> {
   const poll = (): void => {
@@ -117,7 +125,7 @@ async function runOn(
   const timer = onProgress && setInterval(poll, 100).unref();
   let outcome: JobOutcome | undefined;
   try {
-    outcome = await pool.run(job, inBackground);
+    outcome = await pool.run(job, isInBackground, network);
     return outcome;
   } finally {
     clearInterval(timer);
@@ -133,28 +141,26 @@ async function report(record: JobRecord, { onProfile, onTrace }: RunOptions): Pr
 
 async function runPlanned(
   task: Task,
-  { pool, resources, planned, notes }: Turn,
-  { onProgress, onProfile, onTrace }: RunOptions,
+  { pool, resources, planned, notes, stopped }: Turn,
+  options: RunOptions,
 ): Promise<Omit<Outcome, 'seconds' | 'waitedSeconds'>> {
-  let { job } = planned;
-  if (onProfile || onTrace) {
-    const { root, steps } = numberOperators(job);
-    const traceEvents = onTrace ? resources.settings.traceEvents : 0;
-    job = { ...job, root, recording: { traceEvents } };
-    notes.steps = steps;
-  }
+  const { onProgress } = options;
+  const { job, steps } = planned.job.cluster
+    ? planned
+    : recorded(planned.job, resources.settings, options);
+  notes.steps = steps;
   task.start?.();
-  const outcome = await runOn(
+  const own = await runOn(
     pool,
     job,
-    task.isInBackground,
+    task,
     onProgress && ((counters) => onProgress(withFraction(counters, planned.workBytes))),
   );
+  const outcome = (await task.gather?.(own, stopped)) ?? own;
   notes.outcome = outcome;
   if (!outcome.results) {
     task.abandon?.(outcome);
-    const { error } = outcome;
-    throw error?.code === 'FUNCTION_FAILED' ? functionError(error.message) : error;
+    throw errorOf(outcome);
   }
   const start = process.hrtime.bigint();
   await task.finish?.(job, outcome);
@@ -164,6 +170,8 @@ async function runPlanned(
 }
 
 export class Executor {
+  /** Once it has joined one. Jobs that are given to it directly still run on this machine alone. */
+  cluster: Cluster | undefined;
   readonly #resources: Resources;
   readonly #scheduler: Scheduler;
   readonly #pools = new PoolCache();
@@ -174,6 +182,13 @@ export class Executor {
   constructor(resources: Resources) {
     this.#resources = resources;
     this.#scheduler = new Scheduler(resources);
+  }
+
+  /** Starts the workers that a job of all its processes would. */
+  async prime(): Promise<void> {
+    const pool = new WorkerPool(this.#resources);
+    this.#pools.give(pool);
+    if (pool.canHaveWorkers) await pool.grow(this.#resources.processes - 1);
   }
 
   async run(task: Task, options: RunOptions = {}): Promise<Outcome> {
@@ -235,6 +250,7 @@ export class Executor {
   /** Ends the jobs that are running or waiting, and then the workers. */
   async close(): Promise<void> {
     this.#isClosed = true;
+    this.cluster?.close();
     for (const stop of this.#jobs.keys()) stop(closedError());
     await awake(Promise.all(this.#jobs.values()));
     await this.#pools.close();

@@ -15,6 +15,11 @@ export interface EngineOptions {
   /** Folders or formatted devices for spill, striped. The default is `TMPDIR`, or `/tmp`. */
   readonly spill?: string | readonly string[];
   readonly settings?: SettingValues;
+  /**
+   * Works together with the other processes that `mpirun` has started. All of them make the same
+   * calls in the same order, and it is rank 0's plans that run. The other options are for each rank.
+   */
+  readonly cluster?: boolean;
 }
 
 const processOverheadBytes = 48 * MiB;

@@ -21,6 +21,8 @@ export interface Destination {
 export interface Outlet {
   /** The program sees the output as it comes, and the job waits for it. */
   readonly isPaced: boolean;
+  /** The program has stopped reading, which is no failure. */
+  readonly isLeft?: boolean;
   /** Drops what an earlier attempt wrote. The descriptor is open until `released` aborts. */
   open(released: AbortSignal): Output;
 }

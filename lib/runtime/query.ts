@@ -62,7 +62,7 @@ export class QueryPlanner implements InferringPlanner {
     if (node.op === 'read' || node.op === 'sort') {
       const read = node.op === 'read' ? node : node.input;
       const isRecords = (asked ?? read.format?.kind) === read.format?.kind;
-      if (isRecords && !(await readsTables(read, site.volumes))) return site.planRecords(node);
+      if (isRecords && !(await readsTables(read, site))) return site.planRecords(node);
     }
 
     // A sort of records does not pay for loading these.
@@ -130,7 +130,7 @@ export class QueryPlanner implements InferringPlanner {
       case 'indexScan':
         return (await import('./stored/open.js')).openIndexScan(node, site, parameters);
       case 'read': {
-        if (await readsTables(node, site.volumes)) {
+        if (await readsTables(node, site)) {
           if (unnamed.length > 0) throw invalidArgument("a table is sorted by its columns' names");
           return this.#open({ op: 'storedTable', paths: node.paths }, {}, site);
         }

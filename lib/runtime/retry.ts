@@ -3,7 +3,7 @@ import { VolcanoError } from '../addon/error.js';
 import type { PlannedJob } from '../optimizer/job.js';
 import type { Executor, Outcome, RunOptions } from './executor.js';
 import type { Destination, Outlet } from './output.js';
-import { type Planner, PlanTask } from './task.js';
+import { type Planner, PlanTask, type RepeatableTask } from './task.js';
 
 export interface InferringPlanner extends Planner {
   /** Once it has planned: whether it guessed types that a thorough planner would get right. */
@@ -14,16 +14,43 @@ export interface Attempt extends Outcome {
   readonly planned: PlannedJob;
 }
 
+/** Makes the task of each attempt in turn. */
+export type TaskMaker = (planner: Planner) => Promise<RepeatableTask>;
+
+/** Does the work here, or as rank 0 of the executor's cluster, whose other ranks get its result. */
+export function withTasks<Result extends Partial<Attempt>>(
+  { cluster }: Executor,
+  target: Destination | Outlet | undefined,
+  options: RunOptions,
+  work: (makeTask: TaskMaker) => Promise<Result>,
+): Promise<Result> {
+  return (
+    cluster?.together(target, options, work) ??
+    work(async (planner) => new PlanTask(planner, target))
+  );
+}
+
 /** There is no second attempt once the first has used up a stream or shown some of its output. */
-export async function runWithRetry(
+export function runWithRetry(
   executor: Executor,
   plannerFor: (thorough: boolean) => InferringPlanner,
-  destination: Destination | Outlet | undefined,
+  target: Destination | Outlet | undefined,
+  options: RunOptions,
+): Promise<Attempt> {
+  return withTasks(executor, target, options, (makeTask) =>
+    attempt(executor, plannerFor, makeTask, options),
+  );
+}
+
+async function attempt(
+  executor: Executor,
+  plannerFor: (thorough: boolean) => InferringPlanner,
+  makeTask: TaskMaker,
   options: RunOptions,
 ): Promise<Attempt> {
   for (let thorough = false; ; thorough = true) {
     const planner = plannerFor(thorough);
-    const task = new PlanTask(planner, destination);
+    const task = await makeTask(planner);
     try {
       const outcome = await executor.run(task, options);
       return { ...outcome, planned: task.planned as PlannedJob };

@@ -1,13 +1,15 @@
 // Finds a plan's inputs, in files and on devices, and the one format that they have.
+
 import { VolcanoError } from '../addon/error.js';
 import type { InputGroup, Source } from '../optimizer/source.js';
 import type { Read, RecordFormat } from '../plan/logical.js';
-import { isStoredPath, parseStoredPath } from '../plan/paths.js';
+import { isStoredPath, parseStoredPath, withRank } from '../plan/paths.js';
 import type { Settings } from '../plan/settings.js';
 import { fileAttributesOf, formatOf } from '../storage/entries.js';
 import { findFile, isUnterminated, type Part } from '../storage/partitioned.js';
 import { resolveInputs } from './inputs.js';
 import type { JobVolumes } from './job-volumes.js';
+import type { Site } from './task.js';
 
 function describe(format: RecordFormat): string {
   if (format.kind === 'fixed') return `records of ${format.recordSize} bytes`;
@@ -38,9 +40,13 @@ function storedGroup(parts: readonly Part[], volumes: JobVolumes): InputGroup {
 }
 
 /** It goes by the first path. */
-export async function readsTables({ format, paths }: Read, volumes: JobVolumes): Promise<boolean> {
+export async function readsTables(
+  { format, paths }: Read,
+  { volumes, ranks }: Pick<Site, 'volumes' | 'ranks'>,
+): Promise<boolean> {
   if (format || paths.length === 0 || !paths.every(isStoredPath)) return false;
-  const { devices, name } = parseStoredPath(paths[0] as string);
+  const first = paths[0] as string;
+  const { devices, name } = parseStoredPath(ranks ? withRank(first, 0) : first);
   const [part] = findFile(await volumes.open(devices, false), name);
   return (part?.attributes.format as string) === 'table';
 }

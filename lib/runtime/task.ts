@@ -1,14 +1,18 @@
 // One run of a logical plan: finds its files and devices, has it planned, and commits what it stored.
+
 import { setMaxListeners } from 'node:events';
 import { statSync } from 'node:fs';
 import { invalidArgument, type VolcanoError } from '../addon/error.js';
+import type { Network } from '../addon/network-surface.js';
 import type { JobOutcome } from '../addon/surface.js';
+import type { Survey } from '../addon/survey.js';
 import { type PlannedJob, planGenerate, planQuery, type Sink } from '../optimizer/job.js';
 import { chooseTuning, KiB, type Resources } from '../optimizer/resources.js';
 import type { Source } from '../optimizer/source.js';
 import type { LogicalNode, Read } from '../plan/logical.js';
 import { isStoredPath, parseStoredPath } from '../plan/paths.js';
 import type { Job, SpillPlace } from '../plan/physical.js';
+import type { CheckedTableOptions, TableFormat } from '../plan/table-options.js';
 import { checkReplaceable, replaceFile } from '../storage/partitioned.js';
 import type { OpenVolume } from '../storage/volume.js';
 import { claimsOn, isStreamPath } from './claims.js';
@@ -17,6 +21,9 @@ import { type Destination, type Outlet, resolveOutput } from './output.js';
 import { deferred } from './promises.js';
 import type { Demand } from './scheduler.js';
 import { resolveSource } from './source.js';
+import type { OwnStream } from './tables/heads.js';
+import type { Sniffed } from './tables/sniff.js';
+import type { SurveyRequest } from './tables/survey.js';
 
 /** A planner's hold on its job. */
 export interface Control {
@@ -29,18 +36,39 @@ export interface Control {
 export interface Task {
   /** It does not keep the program alive. */
   readonly isInBackground?: boolean;
+  /** For a job on a cluster. */
+  readonly network?: Network;
   /** Called when the job is submitted, with the whole engine's resources. */
   demand?(resources: Resources): Demand;
   /** Called when the job's turn has come. */
   plan(resources: Resources, control: Control): PlannedJob | Promise<PlannedJob>;
   /** Called just before it runs. */
   start?(): void;
+  /** Called when it has ended on this machine. Resolves to its outcome on all. */
+  gather?(outcome: JobOutcome, stopped: Promise<never>): Promise<JobOutcome>;
   /** Called when every process has succeeded. */
   finish?(job: Job, outcome: JobOutcome): Promise<void>;
   /** Called instead if it ran and failed. */
   abandon?(outcome: JobOutcome): void;
   /** Called when no process works on the job any more, whatever became of it. */
   release?(): void;
+}
+
+export interface RepeatableTask extends Task {
+  readonly planned: PlannedJob | undefined;
+  /** Whether it has failed without using up any input or showing any output. */
+  readonly isRepeatable: boolean;
+}
+
+/** How rank 0 looks at the tables of a cluster. */
+export interface RankInputs {
+  /** The input of each rank that has one under this path. */
+  text(
+    path: string | OwnStream,
+    format: TableFormat,
+    options: CheckedTableOptions,
+  ): Promise<Sniffed[]>;
+  survey(request: SurveyRequest): Promise<Survey>;
 }
 
 /** Whether a spill place is meant as a formatted device rather than a folder. */
@@ -59,6 +87,8 @@ export interface Site extends Control {
   /** Missing if the records are dropped. */
   readonly sink: Sink | undefined;
   readonly volumes: JobVolumes;
+  /** Missing on one machine. */
+  readonly ranks?: RankInputs;
   /** Resolves when the job begins to run, which it may never do. */
   readonly started: Promise<void>;
   /** Aborted when the job has ended, whatever became of it. */
@@ -96,7 +126,7 @@ function withSmallClusters(resources: Resources): Resources {
   return { ...resources, settings: { ...settings, clusterSize: pacedClusterBytes } };
 }
 
-export class PlanTask implements Task {
+export class PlanTask implements RepeatableTask {
   readonly #node: LogicalNode | Planner;
   readonly #destination: Destination | undefined;
   readonly #outlet: Outlet | undefined;
@@ -127,7 +157,6 @@ export class PlanTask implements Task {
     return this.#planned;
   }
 
-  /** Whether it has failed without using up any input or showing any output. */
   get isRepeatable(): boolean {
     return this.#isRepeatable && !pathsOf(this.#node).some(isStreamPath);
   }
@@ -148,6 +177,7 @@ export class PlanTask implements Task {
 
   async plan(granted: Resources, control: Control): Promise<PlannedJob> {
     const resources = this.#readsProgram ? withSmallClusters(granted) : granted;
+    const task = this;
     const site: Site = {
       ...control,
       resources,
@@ -157,8 +187,13 @@ export class PlanTask implements Task {
       released: this.#released.signal,
       spill: () => this.#resolveSpill(resources),
       source: (read) => resolveSource(read, resources.settings, this.#volumes, site.released),
-      sourceToWrite: (read) => this.#sourceToWrite(read, site),
-      planRecords: (records) => this.#planRecords(records, site),
+      // These two go by the site on which they are called, which on a cluster is made from this one.
+      sourceToWrite(read) {
+        return task.#sourceToWrite(read, this);
+      },
+      planRecords(records) {
+        return task.#planRecords(records, this);
+      },
       forbidRepeat: () => {
         this.#isRepeatable = false;
       },
@@ -183,7 +218,7 @@ export class PlanTask implements Task {
     if (node.op === 'generate') return planGenerate(node, sink, resources);
     const spill = node.op === 'sort' ? await site.spill() : [];
     const source = await site.sourceToWrite(node.op === 'read' ? node : node.input);
-    this.#records = node;
+    if (!site.ranks) this.#records = node;
     return planQuery(node, { source, sink, spill }, resources);
   }
 
@@ -217,7 +252,7 @@ export class PlanTask implements Task {
       this.#source?.groups[0]?.kind === 'stored'
         ? this.#source.endsUnterminated
         : progress.readBytes < progress.writtenBytes + records;
-    const columns = this.#source?.columns ?? [];
+    const { columns = [] } = root;
     const endsUnterminated = isCopy && lacksNewline;
     const table = root.fields && {
       fields: root.fields,

@@ -1,8 +1,10 @@
 // A segment and the worker processes that share it. They live and die together.
+
 import type { ChildProcess } from 'node:child_process';
 import { closeSync } from 'node:fs';
 import { VolcanoError } from '../addon/error.js';
 import { addon } from '../addon/load.js';
+import type { Network } from '../addon/network-surface.js';
 import { packagePath } from '../addon/package-path.js';
 import type { Counters, JobOutcome, Segment } from '../addon/surface.js';
 import type { Resources } from '../optimizer/resources.js';
@@ -59,15 +61,15 @@ export class WorkerPool {
   }
 
   /** The job starts at once; workers that are still starting join it when they can. */
-  async run(job: Job, inBackground = false): Promise<JobOutcome> {
-    if (this.#workers.length < job.processes - 1) await this.#grow(job.processes - 1);
+  async run(job: Job, inBackground = false, network?: Network): Promise<JobOutcome> {
+    if (this.#workers.length < job.processes - 1) await this.grow(job.processes - 1);
     if (this.#failure) throw this.#failure;
     const channels = this.#workers.slice(0, job.processes - 1).map(({ channel }) => channel);
     // What the planner has read of a stream is for this process alone.
     const forWorkers = (name: string, value: unknown): unknown =>
       name === 'inputs' && Array.isArray(value) && value.some((input) => input.head) ? [] : value;
     const text = channels.length > 0 ? JSON.stringify(job, forWorkers) : '';
-    const outcome = await this.#segment.run(job, text, channels, inBackground);
+    const outcome = await this.#segment.run(job, text, channels, inBackground, network);
     this.#warmBytes = Math.max(this.#warmBytes, outcome.peakBytes);
     return outcome.results || outcome.error ? outcome : { ...outcome, error: this.#failure };
   }
@@ -92,7 +94,7 @@ export class WorkerPool {
     await Promise.all(workers.map(({ ended }) => ended));
   }
 
-  async #grow(count: number): Promise<void> {
+  async grow(count: number): Promise<void> {
     // Loading the module takes time that a small job should not pay.
     const { spawn } = await import('node:child_process');
     const script = packagePath('dist/bin/worker.cjs');

@@ -1,4 +1,5 @@
 // Lowers aggregation and duplicate elimination, by hashing or by sorting.
+
 import type { Combiner, Fold } from '../../plan/operators/algebra.js';
 import type { GroupAlgorithm } from '../../plan/query.js';
 import { columnsOf } from '../../plan/scalar.js';
@@ -9,6 +10,7 @@ import { callOf } from './call.js';
 import { gather, isTogether, partition, widthFor } from './exchange.js';
 import type { Lowering, Need } from './lowering.js';
 import { overflowOf } from './overflow.js';
+import { isOnOneRank, onlyWhereRowsAre, toFirstRank, toRankByKey } from './ranks.js';
 import { isSortedBy, sorted } from './sort.js';
 import {
   columnsAmong,
@@ -63,6 +65,13 @@ function together(
   shorten = (own: Stream): Stream => own,
 ): Stream {
   const keys = (stream.key as Keying).parts.map(({ column }) => column);
+  if (!lowering.options.isAsWritten && !isOnOneRank(lowering, stream, keys)) {
+    const short = shorten(stream);
+    return together(
+      lowering,
+      keys.length > 0 ? toRankByKey(lowering, short) : toFirstRank(lowering, short, false),
+    );
+  }
   const width = keys.length === 0 ? 1 : widthFor(lowering, [stream]);
   const stays = stream.members === width && isTogether(stream, keys);
   if (stays || lowering.options.isAsWritten) return stream;
@@ -83,7 +92,9 @@ function folded(
   const note = key.parts.length > 0 ? `by ${describeOrderings(key.parts)}` : 'of all rows';
   const keys = key.parts.map(({ column }) => column);
   const isReady =
-    isSortedBy(keyed, key) && (isTogether(keyed, keys) || lowering.options.isAsWritten);
+    isSortedBy(keyed, key) &&
+    ((isTogether(keyed, keys) && isOnOneRank(lowering, keyed, keys)) ||
+      lowering.options.isAsWritten);
 
   if (algorithm === 'sort' || (isReady && !algorithm)) {
     const stream = isReady
@@ -138,7 +149,8 @@ function foldedByFunctions(
   const columns = [...kept, ...own.answer];
   const all = new Map([...folds, ...own.answer.map(({ id }) => [id, 'max'] as const)]);
   const hasOneGroup = keys.length === 0;
-  rows = stack(rows, (input) => ({ op: 'callGroups', input, ...call, hasOneGroup }), {
+  const placement = onlyWhereRowsAre(rows);
+  rows = stack(rows, (input) => ({ op: 'callGroups', input, ...call, hasOneGroup, ...placement }), {
     columns,
     callsFunctions: true,
   });
@@ -165,14 +177,18 @@ export function lowerAggregate(lowering: Lowering, relation: Aggregate, need: Ne
     ...wanted.map(({ column }) => column),
   ];
   const folds = new Map(wanted.map(({ column, fold }) => [column.id, fold]));
-  const rows = rowsOf(relation);
+  const rows = Math.ceil(rowsOf(relation) / lowering.options.ranks);
   if (own)
     return { ...foldedByFunctions(lowering, stream, { ...relation, own }, kept, folds), rows };
   const groups = folded(lowering, project(stream, kept, keyingOf(keys)), folds, rows, algorithm);
   if (keys.length > 0) return groups;
-  return stack(groups, (input) => ({ op: 'atLeastOne', input, types: typesOf(groups) }), {
-    key: undefined,
-  });
+  return stack(
+    groups,
+    (input) => ({ op: 'atLeastOne', input, types: typesOf(groups), ...onlyWhereRowsAre(groups) }),
+    {
+      key: undefined,
+    },
+  );
 }
 
 export function lowerFirst(lowering: Lowering, relation: RelationOf<'first'>, need: Need): Stream {
@@ -187,5 +203,6 @@ export function lowerFirst(lowering: Lowering, relation: RelationOf<'first'>, ne
     isOrdered: false,
   });
   const keyed = project(stream, columnsAmong(stream, carried), keyingOf(keys));
-  return folded(lowering, keyed, new Map([[position.id, 'earliest']]), rowsOf(relation), algorithm);
+  const groups = rowsOf(relation) / lowering.options.ranks;
+  return folded(lowering, keyed, new Map([[position.id, 'earliest']]), groups, algorithm);
 }

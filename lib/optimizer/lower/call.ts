@@ -1,4 +1,5 @@
 // Lowers the calls of TypeScript functions.
+
 import type { JoinedColumn } from '../../plan/operators/algebra.js';
 import type { Exchange, Operator } from '../../plan/physical.js';
 import type { DataType } from '../../plan/types.js';
@@ -8,6 +9,7 @@ import { type Calling, type Column, idsOf, type RelationOf } from '../relation.j
 import { exchange, gather, isTogether, partition, widthFor } from './exchange.js';
 import type { Lowering, Need } from './lowering.js';
 import { overflowOf } from './overflow.js';
+import { isOnOneRank, onlyWhereRowsAre, toFirstRank, toRankByKey } from './ranks.js';
 import {
   columnsAmong,
   filling,
@@ -91,17 +93,21 @@ export function lowerThrough(
   const sent = columnsAmong(stream, columns);
   const width = widthFor(lowering, [stream]);
   if (!partitionBy) {
-    stream = gather(lowering, project(stream, sent), true);
+    stream = gather(lowering, toFirstRank(lowering, project(stream, sent), true), true);
   } else if (
     partitionBy.length === 0 ||
-    (stream.members === width && isTogether(stream, partitionBy))
+    (stream.members === width &&
+      isTogether(stream, partitionBy) &&
+      isOnOneRank(lowering, stream, partitionBy))
   ) {
     stream = project(stream, sent);
   } else {
-    stream = partition(lowering, project(stream, sent, keyingOf(partitionBy)), width);
+    const keyed = project(stream, sent, keyingOf(partitionBy));
+    stream = partition(lowering, toRankByKey(lowering, keyed), width);
   }
   const call = callOf(lowering, stream, relation);
-  return stack(stream, (own) => ({ op: 'callOperator', input: own, ...call }), {
+  const placement = onlyWhereRowsAre(stream);
+  return stack(stream, (own) => ({ op: 'callOperator', input: own, ...call, ...placement }), {
     columns: answer,
     isOrdered: stream.members === 1,
     sortedBy: undefined,
@@ -127,7 +133,8 @@ export function lowerSortWith(
     isOrdered: false,
     secondsPerRow: 8 * costs.secondsPerCall,
   });
-  const stream = filling(project(below, columnsAmong(below, columns)), 'the runs of a sort');
+  const rows = toFirstRank(lowering, project(below, columnsAmong(below, columns)), false);
+  const stream = filling(rows, 'the runs of a sort');
   const position = slotOf(stream.columns, relation.position.id);
   const share = memory.ask(
     2 * stream.rows * rowBytesOf(stream.columns),

@@ -1,7 +1,9 @@
 // Lowers the parts of a relational division that no other operation has.
+
 import type { RelationOf } from '../relation.js';
 import { gather, partition, widthFor } from './exchange.js';
 import type { Lowering, Need } from './lowering.js';
+import { toFirstRank, toRankByKey } from './ranks.js';
 import {
   columnsAmong,
   holding,
@@ -21,7 +23,7 @@ export function lowerRepartition(
 ): Stream {
   const stream = lowering.lower(input, { ...need, columns: withIds(need.columns, by) });
   const keyed = project(stream, columnsAmong(stream, need.columns), keyingOf(by));
-  return partition(lowering, keyed, widthFor(lowering, [stream]));
+  return partition(lowering, toRankByKey(lowering, keyed), widthFor(lowering, [stream]));
 }
 
 export function lowerAssignBits(
@@ -30,7 +32,8 @@ export function lowerAssignBits(
   need: Need,
 ): Stream {
   const below = lowering.lower(input, need);
-  const stream = gather(lowering, project(below, columnsAmong(below, need.columns)), false);
+  const rows = toFirstRank(lowering, project(below, columnsAmong(below, need.columns)), false);
+  const stream = gather(lowering, rows, false);
   const columns = [...stream.columns.map((_, left) => ({ left })), { right: 0 }, { right: 1 }];
   return stack(
     stream,
@@ -49,7 +52,8 @@ export function lowerKeepMarked(
 ): Stream {
   const { input, column, wantsAll, divisor } = relation;
   const below = lowering.lower(input, { ...need, columns: withIds(need.columns, [column]) });
-  const stream = holding(below, [column.id], need.columns);
+  // Only rank 0 knows all the bits.
+  const stream = toFirstRank(lowering, holding(below, [column.id], need.columns), false);
   const test = {
     types: typesOf(stream),
     column: slotOf(stream.columns, column.id),

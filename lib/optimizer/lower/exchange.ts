@@ -3,27 +3,14 @@
 // An exchange is an interchange where it can be, which needs no threads and keeps rows in the cache
 // that made them. But a process that waits at one interchange serves no other, so a second one in
 // the same pipeline gets producers of its own.
-import { invalidArgument } from '../../addon/error.js';
 import { addon } from '../../addon/load.js';
-import type { Exchange, Operator, Partition } from '../../plan/physical.js';
+import type { Partition } from '../../plan/physical.js';
 import type { ExchangeTuning } from '../../plan/query.js';
-import { slotBytes } from '../../plan/types.js';
 import { rowBytesOf } from '../estimate.js';
 import { costs } from '../processes.js';
-import type { Column, RelationOf } from '../relation.js';
-import type { Lowering, Need } from './lowering.js';
-import {
-  columnsAmong,
-  describeOrderings,
-  type Keying,
-  keyingOf,
-  project,
-  type Stream,
-  sameKeying,
-  slotOf,
-  stack,
-  withIds,
-} from './stream.js';
+import type { Column } from '../relation.js';
+import type { Lowering } from './lowering.js';
+import { describeOrderings, type Keying, type Stream, sameKeying, stack } from './stream.js';
 
 export const attached = { kind: 'attached' } as const;
 
@@ -73,6 +60,8 @@ export function exchange(
       rows: stream.rows * (partition.kind === 'broadcast' ? consumers : 1),
       isOrdered:
         stream.isOrdered &&
+        // It numbers the batches anew, which loses their order among machines.
+        (lowering.options.ranks === 1 || stream.ranks === 'first') &&
         (isInOrder || (stream.members === 1 && (consumers === 1 || partition.kind === 'clusters'))),
       sortedBy: stream.members === 1 ? stream.sortedBy : undefined,
       partitionedBy: partition.kind === 'hash' ? stream.key : undefined,
@@ -105,11 +94,19 @@ export function widthFor({ options }: Lowering, streams: readonly Stream[], rows
   return Math.max(widest, Math.min(options.width, options.processesFor({ seconds })));
 }
 
-/** Whether rows that agree in these columns are in one process already. */
+/** Whether rows that agree in these columns have the same key. */
+export function isKeyedBy(keying: Keying | undefined, keys: readonly Column[]): boolean {
+  return keying?.parts.every(({ column }) => keys.some(({ id }) => id === column.id)) ?? false;
+}
+
+/** Whether rows that agree in these columns are in one process of their machine already. */
 export function isTogether({ members, partitionedBy }: Stream, keys: readonly Column[]): boolean {
-  const isKey = ({ column }: Keying['parts'][number]): boolean =>
-    keys.some(({ id }) => id === column.id);
-  return members === 1 || (partitionedBy?.parts.every(isKey) ?? false);
+  return members === 1 || isKeyedBy(partitionedBy, keys);
+}
+
+/** Rows whose keys are dropped match nothing, wherever they are. */
+export function isPartitionedAs(keying: Keying | undefined, wanted: Keying): boolean {
+  return sameKeying(keying, { ...wanted, dropsNulls: wanted.dropsNulls && keying?.dropsNulls });
 }
 
 /** Spreads a stream by the hash of its attached key, as every other with such a key is spread. */
@@ -117,9 +114,7 @@ export function partition(lowering: Lowering, stream: Stream, consumers: number)
   if (lowering.options.isAsWritten) return stream;
   if (consumers === 1) return gather(lowering, stream, false);
   const key = stream.key as Keying;
-  // Rows whose keys are dropped match nothing, wherever they are.
-  const wanted = { ...key, dropsNulls: key.dropsNulls && stream.partitionedBy?.dropsNulls };
-  if (stream.members === consumers && sameKeying(stream.partitionedBy, wanted)) return stream;
+  if (stream.members === consumers && isPartitionedAs(stream.partitionedBy, key)) return stream;
   const note = `by ${describeOrderings(key.parts)}`;
   return exchange(lowering, stream, { kind: 'hash', key: attached }, consumers, { note });
 }
@@ -141,81 +136,4 @@ export function detached(lowering: Lowering, stream: Stream): Stream {
   const { members, isOrdered, sortedBy, partitionedBy } = stream;
   const own = exchange(lowering, stream, { kind: 'neighbours' }, members, { producers: members });
   return { ...own, isOrdered, sortedBy, partitionedBy };
-}
-
-/** An exchange that was placed by hand. */
-export function lowerExchange(
-  lowering: Lowering,
-  relation: RelationOf<'exchange'>,
-  need: Need,
-): Stream {
-  const { route, merge, producers, firstProcess, packetRecords, slack } = relation;
-  const consumers = need.members;
-  const routed = route.kind === 'hash' ? route.by : route.kind === 'column' ? [route.column] : [];
-  const merged = merge?.map(({ column }) => column) ?? [];
-  if (route.kind === 'column' && (route.consumers ?? consumers) !== consumers) {
-    throw invalidArgument(
-      `an exchange by range to ${consumers} consumers needs ${consumers - 1} splitters, not ${Number(route.consumers) - 1}`,
-    );
-  }
-  if (route.kind === 'inOrder' && (consumers > 1 || merge)) {
-    throw invalidArgument('an exchange in order has one consumer, and does not merge');
-  }
-  if (merge && route.kind === 'hash' && !sameKeying(keyingOf(routed), { parts: merge })) {
-    throw invalidArgument(
-      'an exchange that merges can hash only its merge keys, ascending; or partition by a range or a function',
-    );
-  }
-
-  let { input } = relation;
-  if (input.op === 'call' && input.callee.role === 'partitioner' && route.kind === 'column') {
-    input = { ...input, callee: { ...input.callee, consumers } };
-  }
-  const wanted = withIds(need.columns, routed, merged);
-  let stream = lowering.lower(input, {
-    columns: wanted,
-    isOrdered: true,
-    members: producers ?? consumers,
-  });
-  const key = merge ? { parts: merge } : route.kind === 'hash' ? keyingOf(route.by) : undefined;
-  const sent = route.kind === 'column' ? withIds(need.columns, routed) : need.columns;
-  stream = project(stream, columnsAmong(stream, sent), key);
-
-  let partitioning: Partition;
-  if (route.kind === 'column') {
-    const before = stream.columns.slice(0, slotOf(stream.columns, route.column.id));
-    // The value follows the byte that marks a null.
-    partitioning = {
-      kind: 'column',
-      offset: before.reduce((sum, { type }) => sum + slotBytes(type), 1),
-    };
-  } else {
-    partitioning = route.kind === 'hash' ? { kind: 'hash', key: attached } : route;
-  }
-  if (!merge)
-    return exchange(lowering, stream, partitioning, consumers, {
-      producers,
-      firstProcess,
-      packetRecords,
-      slack,
-    });
-
-  const { parts } = key as Keying;
-  const advice = 'sort below an exchange that merges';
-  const plan = { name: "an exchange's producer", keys: describeOrderings(parts), advice };
-  stream = stack(stream, (own) => ({ op: 'requireOrder', input: own, ...plan }));
-  stream = exchange(lowering, stream, partitioning, consumers, {
-    producers,
-    firstProcess,
-    packetRecords,
-    slack,
-  });
-  return stack(
-    stream,
-    (own) => ({ op: 'merge', input: own as Exchange<Operator>, key: attached }),
-    {
-      isOrdered: consumers === 1,
-      sortedBy: { keys: parts },
-    },
-  );
 }

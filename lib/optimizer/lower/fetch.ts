@@ -5,6 +5,7 @@ import type { Fetch } from '../fetch.js';
 import { clamp } from '../resources.js';
 import { gather } from './exchange.js';
 import type { Lowering, Need } from './lowering.js';
+import { gatherRanks, onlyWhereRowsAre } from './ranks.js';
 import { sorted } from './sort.js';
 import { project, type Stream, stack } from './stream.js';
 
@@ -19,7 +20,9 @@ export function lowerFetch(lowering: Lowering, relation: Fetch, need: Need): Str
   const isOrdered = order === 'input';
   // An index is scanned by one process.
   const members = order === 'rids' || indexOrder ? 1 : need.members;
-  const below = lowering.lower(input, { columns: new Set([rid.id]), isOrdered, members });
+  const found = lowering.lower(input, { columns: new Set([rid.id]), isOrdered, members });
+  // Only rank 0 has the table's device open.
+  const below = gatherRanks(lowering, found, isOrdered);
   const rids =
     order === 'rids'
       ? sorted(lowering, project(below, [rid], { parts: [{ column: rid }] }), { merges: 'one' })
@@ -32,7 +35,7 @@ export function lowerFetch(lowering: Lowering, relation: Fetch, need: Need): Str
   memory.setAside(stream.members * (table.heldBytes(tuning.clusterBytes) + window * wantedBytes));
   const fields = relation.fields.filter(({ column }) => need.columns.has(column.id));
   const how = { window, keepsOrder, skipsRepeats: order === 'rids' };
-  return stack(stream, (own) => table.fetch(own, fields, how), {
+  return stack(stream, (own) => table.fetch(own, fields, { ...how, ...onlyWhereRowsAre(stream) }), {
     columns: fields.map(({ column }) => column),
     rows: rowsOf(relation),
     isOrdered: keepsOrder && stream.members === 1,

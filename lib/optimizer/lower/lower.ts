@@ -7,11 +7,13 @@ import { KiB } from '../resources.js';
 import { lowerAggregate, lowerFirst } from './aggregate.js';
 import { lowerCall, lowerSortWith, lowerThrough } from './call.js';
 import { lowerAssignBits, lowerKeepMarked, lowerRepartition } from './divide.js';
-import { gather, lowerExchange, spread } from './exchange.js';
+import { gather, spread } from './exchange.js';
 import { lowerFetch } from './fetch.js';
 import { Fragment } from './fragments.js';
 import type { Lowering, Need } from './lowering.js';
 import { lowerMatch } from './match.js';
+import { lowerExchange } from './placed.js';
+import { gatherRanks, toFirstRank } from './ranks.js';
 import { lowerLimit, lowerSort, lowerSorted } from './sort.js';
 import {
   computing,
@@ -27,12 +29,13 @@ import {
 /** The batch that an operator has made and lends. */
 const batchBytes = 128 * KiB;
 
-function lowerScan({ options }: Lowering, relation: Scan, need: Need): Stream {
+function lowerScan(lowering: Lowering, relation: Scan, need: Need): Stream {
+  const { options } = lowering;
   const { table } = relation;
-  const { tuning, memory, leavesCaller } = options;
+  const { tuning, memory, leavesCaller, ranks } = options;
   const fields = relation.fields.filter(({ column }) => need.columns.has(column.id));
-  const rows = rowsOf(relation);
-  const { bytes = Infinity } = table;
+  const rows = rowsOf(relation) / ranks;
+  const bytes = (table.bytes ?? Infinity) / ranks;
   const seconds =
     bytes * costs.secondsPerByteRead + rows * (costs.secondsPerRow + (need.secondsPerRow ?? 0));
   // Functions are worth many processes however little they read.
@@ -44,7 +47,7 @@ function lowerScan({ options }: Lowering, relation: Scan, need: Need): Stream {
   const wanted = fields.map(({ index, asText }) => ({ index, asText }));
   const operator = table.scan(wanted, { members, startsAtCaller: !leavesCaller, tuning });
   memory.setAside(members * table.heldBytes(tuning.clusterBytes), fragment);
-  return {
+  const stream = {
     build: () => ({ estimatedRows: table.rows && Math.round(rows), ...operator }),
     columns: fields.map(({ column }) => column),
     deferred: [],
@@ -55,6 +58,7 @@ function lowerScan({ options }: Lowering, relation: Scan, need: Need): Stream {
     hasInterchange: false,
     callsFunctions: false,
   };
+  return need.isOnFirstRank ? gatherRanks(lowering, stream, true) : stream;
 }
 
 function lowerFilter(lowering: Lowering, relation: RelationOf<'filter'>, need: Need): Stream {
@@ -119,7 +123,9 @@ function lowerConcat(lowering: Lowering, relation: RelationOf<'concat'>, need: N
   const widest = Math.max(...own.map(({ members }) => members));
   const isEven = own.every(({ members }) => members === widest);
   const parts = own.map((part) =>
-    !isEven && need.isOrdered ? gather(lowering, part, true) : spread(lowering, part, widest),
+    !isEven && need.isOrdered
+      ? gather(lowering, toFirstRank(lowering, part, true), true)
+      : spread(lowering, part, widest),
   );
   const [{ fragment }, ...others] = parts as [Stream, ...Stream[]];
   for (const other of others) fragment.absorb(other.fragment, 'after');
@@ -136,6 +142,7 @@ function lowerConcat(lowering: Lowering, relation: RelationOf<'concat'>, need: N
     rows,
     fragment,
     isOrdered: true,
+    ranks: parts.every((part) => part.ranks === 'first') ? 'first' : undefined,
     hasInterchange: parts.some((part) => part.hasInterchange),
     callsFunctions: parts.some((part) => part.callsFunctions),
   };

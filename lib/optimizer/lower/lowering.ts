@@ -17,6 +17,8 @@ export interface Need {
   readonly members: number;
   /** What the functions above will spend on each row. */
   readonly secondsPerRow?: number;
+  /** The top group of a plan that runs as written is one process, even on a cluster. */
+  readonly isOnFirstRank?: boolean;
 }
 
 export interface LoweringOptions {
@@ -25,6 +27,8 @@ export interface LoweringOptions {
   readonly memory: Memory;
   /** The size of a group, where the planner chooses it. */
   readonly width: number;
+  /** The machines, on each of which every group runs. */
+  readonly ranks: number;
   /** That a fragment with this much work should have. */
   readonly processesFor: (work: Work) => number;
   /** It adds no exchange and swaps no inputs. */

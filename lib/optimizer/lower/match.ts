@@ -1,4 +1,5 @@
 // Lowers one-to-one match: chooses the algorithm, the side to build on, and how to spread the work.
+
 import { invalidArgument } from '../../addon/error.js';
 import type { JoinedColumn } from '../../plan/operators/algebra.js';
 import type { Operator } from '../../plan/physical.js';
@@ -11,6 +12,7 @@ import { withoutRepeats } from './aggregate.js';
 import { broadcast, detached, gather, partition, spread, widthFor } from './exchange.js';
 import type { Lowering, Need } from './lowering.js';
 import { overflowOf } from './overflow.js';
+import { meetOnRanks } from './ranks.js';
 import { isSortedBy, sorted } from './sort.js';
 import { needsSplit, runningAhead, split } from './spool.js';
 import {
@@ -213,6 +215,7 @@ function matched(
     key: undefined,
     sortedBy: undefined,
     partitionedBy: rightAlone === 'none' ? left.partitionedBy : undefined,
+    ranks: rightAlone === 'none' || left.ranks === 'first' ? left.ranks : undefined,
     callsFunctions: left.callsFunctions || right.callsFunctions,
   });
 }
@@ -339,12 +342,16 @@ export function lowerMatch(lowering: Lowering, given: Match, need: Need): Stream
     return project(stream, columnsAmong(stream, carried), keyingOf(keys, !match.nullsMatch));
   };
   let sides: Sides = { match, left: side('left'), right: side('right') };
-  const rows = rowsOf(given);
+  const rows = rowsOf(given) / lowering.options.ranks;
+  const met = (own: Sides): Sides => ({
+    ...own,
+    ...meetOnRanks(lowering, own.match, own.left, own.right),
+  });
 
   const areSorted = [sides.left, sides.right].every((own) => isSortedBy(own, own.key as Keying));
   const mergesAnyway = !match.algorithm && !match.predicate && match.keys.length > 0 && areSorted;
   if (match.algorithm === 'merge' || mergesAnyway)
-    return mergeMatch(lowering, sides, columns, rows);
+    return mergeMatch(lowering, met(sides), columns, rows);
 
   if (
     !lowering.options.isAsWritten &&
@@ -356,5 +363,5 @@ export function lowerMatch(lowering: Lowering, given: Match, need: Need): Stream
     const onlyKeysMatter = !match.pairs && sides.match.rightAlone === 'none' && !match.predicate;
     if (onlyKeysMatter) sides = { ...sides, right: withoutRepeats(lowering, sides.right) };
   }
-  return hashMatch(lowering, distributed(lowering, sides), columns, rows);
+  return hashMatch(lowering, distributed(lowering, met(sides)), columns, rows);
 }

@@ -1,13 +1,15 @@
 // Lowers sorts, top-N and declared orders.
+
 import type { Combiner } from '../../plan/operators/algebra.js';
-import type { Exchange, Operator, RunRanges, SortRuns } from '../../plan/physical.js';
+import type { Operator, SortRuns } from '../../plan/physical.js';
 import { rowBytesOf } from '../estimate.js';
 import { inIndexOrder } from '../fetch.js';
 import type { Column, Ordering, RelationOf } from '../relation.js';
-import { planRuns } from '../sort.js';
+import { planRuns, rangesOf } from '../sort.js';
 import { exchangeOf } from '../source.js';
-import { attached, gather } from './exchange.js';
+import { attached, detached, gather } from './exchange.js';
 import type { Lowering, Need } from './lowering.js';
+import { isOnFirstRank, toFirstRank } from './ranks.js';
 import {
   columnsAmong,
   describeOrderings,
@@ -28,12 +30,18 @@ const markBytes = 64;
 export interface Sorting {
   /** One process merges all runs, or each a range of them all, or each its own. */
   readonly merges: 'one' | 'ranges' | 'own';
+  /** On a cluster rank 0 merges the rows of all, or each rank a range of them. Otherwise none moves. */
+  readonly onRanks?: 'first' | 'ranges';
   /** Folds the rows of each run that is spilled. */
   readonly combiner?: Combiner;
 }
 
 /** By the key that is attached. */
-export function sorted(lowering: Lowering, stream: Stream, { merges, combiner }: Sorting): Stream {
+export function sorted(
+  lowering: Lowering,
+  stream: Stream,
+  { merges, onRanks, combiner }: Sorting,
+): Stream {
   const { settings, tuning, memory } = lowering.options;
   const { members, rows } = stream;
   const { parts, dropsNulls } = stream.key as Keying;
@@ -43,31 +51,34 @@ export function sorted(lowering: Lowering, stream: Stream, { merges, combiner }:
   const share = memory.ask(bytes + rows * bytesBesideRow, stream.fragment, merging.fragment);
   const isShared = members > 1 && merges !== 'own';
   const isCut = isShared && merges === 'one';
+  const stays = !onRanks || (onRanks === 'first' && isOnFirstRank(lowering, stream));
+  const ranks = stays ? 1 : lowering.options.ranks;
   const firstProcess = isCut ? lowering.place(stream) : undefined;
 
   const make = (input: Operator): Operator => {
     const records = { input, key: attached, bytes, keyBytes: 8, heldBelow: () => 0 };
-    const groups = { processes: members, mergers: merges === 'ranges' ? members : 1 };
+    const groups = {
+      processes: members,
+      mergers: merges === 'ranges' ? members : 1,
+      ranks,
+      gathers: onRanks === 'first',
+    };
     const runs: SortRuns = {
       ...planRuns(records, groups, { settings, budgetBytes: share() }, tuning).runs,
       reduce: combiner && { op: 'combine', ...combiner },
       note,
     };
     const shared = exchangeOf(runs, { kind: 'broadcast' }, isCut ? members : undefined, settings);
-    const ranges: RunRanges = {
-      op: 'runRanges',
-      input: isShared
-        ? ({ ...shared, firstProcess, startsOnDemand: true } as Exchange<SortRuns>)
-        : runs,
-    };
-    return { op: 'merge', key: attached, input: ranges, note };
+    const all = isShared ? { ...shared, firstProcess, startsOnDemand: true } : runs;
+    return { op: 'merge', key: attached, input: rangesOf(all, groups, share()), note };
   };
   return stack(merging, make, {
     members: isCut ? 1 : members,
     isOrdered: isCut || members === 1,
     sortedBy: { keys: parts, nullsLieAnywhere: dropsNulls },
     partitionedBy: isShared ? undefined : stream.partitionedBy,
-    hasInterchange: false,
+    ranks: ranks === 1 ? stream.ranks : onRanks === 'first' ? onRanks : undefined,
+    hasInterchange: ranks > 1,
     callsFunctions: stream.callsFunctions && !isCut,
   });
 }
@@ -111,9 +122,10 @@ export function lowerSort(lowering: Lowering, relation: RelationOf<'sort'>, need
   }
   const ordered = inIndexOrder(relation);
   if (ordered) return lowering.lower(ordered, need);
-  return sorted(lowering, keyedForSort(lowering, relation, need), {
-    merges: isAsWritten ? 'own' : 'one',
-  });
+  const keyed = keyedForSort(lowering, relation, need);
+  if (isAsWritten) return sorted(lowering, keyed, { merges: 'own' });
+  // The other ranks are held up in it until rank 0 has read it all.
+  return detached(lowering, sorted(lowering, keyed, { merges: 'one', onRanks: 'first' }));
 }
 
 export function lowerSorted(
@@ -136,7 +148,7 @@ export function lowerSorted(
   const advice =
     'it was said to be sorted; check the type of the key, or leave the sorting to Volcano';
   return stack(
-    gather(lowering, keyed, true),
+    gather(lowering, toFirstRank(lowering, keyed, true), true),
     (own) => ({ op: 'requireOrder', input: own, name, keys: described, advice, note: described }),
     { sortedBy: { keys, nullsLieAnywhere: true } },
   );
@@ -155,8 +167,9 @@ export function lowerLimit(
     return isPure ? { ...relation, input: limited(relation.input) } : relation;
   };
   let stream = lowering.lower(limited(input), { ...need, isOrdered: true });
-  if (stream.members > 1) {
-    stream = gather(lowering, project(stream, columnsAmong(stream, need.columns)), true);
+  if (stream.members > 1 || !isOnFirstRank(lowering, stream)) {
+    const rows = project(stream, columnsAmong(stream, need.columns));
+    stream = gather(lowering, toFirstRank(lowering, rows, true), true);
   }
   const note = offset > 0 ? `${count} after ${offset}` : `${count}`;
   return stack(stream, (own) => ({ op: 'limit', input: own, count, offset, note }), {

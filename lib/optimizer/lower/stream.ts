@@ -20,7 +20,7 @@ export interface Stream {
   readonly deferred: readonly Deferred[];
   /** The size of the group that runs it. */
   readonly members: number;
-  /** An estimate, for all members together. */
+  /** An estimate, for all members on one machine together. */
   readonly rows: number;
   /** Its sequence numbers follow an order that a user may rely on. */
   readonly isOrdered: boolean;
@@ -28,6 +28,8 @@ export interface Stream {
   readonly sortedBy?: { readonly keys: readonly Ordering[]; readonly nullsLieAnywhere?: boolean };
   /** It was last exchanged by the hash of this key. */
   readonly partitionedBy?: Keying;
+  /** On a cluster: its rows are all on rank 0, or on the rank that the hash of this key chooses. */
+  readonly ranks?: 'first' | Keying;
   /** The key that is attached to its rows. */
   readonly key?: Keying;
   /** Asking it for a batch may make it wait for the others at an interchange. */

@@ -71,7 +71,8 @@ type Unary = { readonly input: Operator } & (
       readonly keys: string;
       readonly advice: string;
     }
-  | { readonly op: 'interleave' }
+  /** With `keepsNumbers` its output can be interleaved with others in turn. */
+  | { readonly op: 'interleave'; readonly keepsNumbers?: boolean }
   | ({ readonly op: 'assignBits'; readonly columns: readonly JoinedColumn[] } & Division)
   | ({ readonly op: 'keepMarked'; readonly column: number; readonly wantsAll: boolean } & Division)
   | ({ readonly op: 'callMerge'; readonly position: number } & Call)

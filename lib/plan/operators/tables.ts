@@ -44,6 +44,8 @@ export type ColumnPlace =
 
 export interface TextSource {
   readonly form: TextForm;
+  /** That of its input. */
+  readonly rank?: number;
   readonly columns: readonly (ColumnPlace & Spelling & { readonly name: string })[];
   /** For `tableKeys`: its rows are written otherwise than the output. */
   readonly changesEnding?: boolean;

@@ -16,11 +16,13 @@ export const states = {
   write: { label: 'writing', colour: '#0072b2' },
   sync: { label: 'syncing', colour: '#0b2545' },
   stream: { label: 'waiting for a pipe', colour: '#e69f00' },
+  network: { label: 'waiting for the network', colour: '#7a5195' },
 } as const satisfies Record<string, State>;
 
 export function stateOfWait({ name, category }: Pick<LockProfile, 'name' | 'category'>): State {
   if (name === 'read' || name === 'sync' || name === 'stream') return states[name];
-  if (category === 'lock' || category === 'memory') return states[category];
+  if (category === 'lock' || category === 'memory' || category === 'network')
+    return states[category];
   return category === 'io' ? states.write : states.process;
 }
 

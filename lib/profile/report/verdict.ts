@@ -17,6 +17,7 @@ const bounds: Record<Bound, State & { readonly headline: string }> = {
   memory: { label: 'new memory', colour: states.memory.colour, headline: 'getting memory' },
   disk: { label: 'disk', colour: states.write.colour, headline: 'the disk' },
   pipe: { label: 'pipe', colour: states.stream.colour, headline: 'a pipe' },
+  network: { label: 'network', colour: states.network.colour, headline: 'the network' },
   startUp: { label: 'start-up', colour: '#c4c9cf', headline: 'start-up' },
 };
 
@@ -36,7 +37,11 @@ function headlineFigures(profile: Profile): Markup {
   const runs = spilledRuns > 0 ? `in ${counted(spilledRuns, 'run')}${merges}` : '';
   const figures = [
     ['Elapsed', formatDuration(seconds), `${formatDuration(cpuSeconds)} of CPU time`],
-    ['Processes', formatCount(processes.length), `on ${counted(cores, 'core')}`],
+    [
+      'Processes',
+      formatCount(processes.length),
+      `on ${profile.ranks ? counted(profile.ranks.length, 'rank') : counted(cores, 'core')}`,
+    ],
     ['Read', formatBytes(readBytes), `${formatBytes(seconds > 0 ? readBytes / seconds : 0)}/s`],
     ['Written', formatBytes(profile.writtenBytes), ''],
     ['Spilled', formatBytes(profile.spilledBytes), runs],

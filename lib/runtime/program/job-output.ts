@@ -54,6 +54,10 @@ export class JobOutput implements Outlet {
     return this.#signal?.aborted === true;
   }
 
+  get isLeft(): boolean {
+    return this.#stopper.signal.aborted && !this.isAborted && !this.#failure;
+  }
+
   open(released: AbortSignal): Output {
     released.throwIfAborted();
     this.#discard();

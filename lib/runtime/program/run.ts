@@ -9,9 +9,8 @@ import { arrowTable, recordBatches } from '../arrow/sink.js';
 import type { ArrowRecordBatch, ArrowTable } from '../arrow/types.js';
 import { abortedError, type Executor, type Outcome, type RunOptions } from '../executor.js';
 import type { Destination, Outlet } from '../output.js';
-import { type Attempt, type InferringPlanner, runWithRetry } from '../retry.js';
+import { type Attempt, type InferringPlanner, runWithRetry, withTasks } from '../retry.js';
 import { describeValue, type RowObject } from '../row-codec.js';
-import { PlanTask } from '../task.js';
 import { JobOutput } from './job-output.js';
 import { decodedRows, Frames, gather, OutputIterator, readableOf } from './rows.js';
 
@@ -96,8 +95,10 @@ export class Run {
   async examine(analyze: boolean): Promise<{ planned: PlannedJob; profile?: Profile }> {
     const { signal, onProfile } = this.#options;
     if (!analyze) {
-      const task = new PlanTask(this.#plannerFor({ format: 'rows', thorough: false }));
-      return { planned: await this.#executor.plan(task, signal) };
+      return withTasks(this.#executor, undefined, { signal }, async (makeTask) => {
+        const task = await makeTask(this.#plannerFor({ format: 'rows', thorough: false }));
+        return { planned: await this.#executor.plan(task, signal) };
+      });
     }
     let profile: Profile | undefined;
     const { planned } = await this.#attempt({ format: 'rows' }, undefined, {

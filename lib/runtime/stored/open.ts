@@ -12,7 +12,7 @@ import {
 import type { Table } from '../../optimizer/table.js';
 import type { ExpressionNode } from '../../plan/expression.js';
 import type { KeyBound, StoredEntry } from '../../plan/operators/indexes.js';
-import { parseStoredPath } from '../../plan/paths.js';
+import { hasRank, parseStoredPath, type StoredPath } from '../../plan/paths.js';
 import type { Scalar } from '../../plan/scalar.js';
 import {
   fromColumn,
@@ -78,6 +78,13 @@ function periodOf(
   return args.length > 0 ? bindOver(fields, { op: 'and', args }, parameters) : undefined;
 }
 
+function pathOnThisRank(path: string, { ranks }: Site): StoredPath {
+  if (!ranks || !hasRank(path)) return parseStoredPath(path);
+  throw invalidArgument(
+    `${path} is a stored table on each rank, and a cluster reads those only on rank 0; keep the parts as files`,
+  );
+}
+
 class Opener {
   readonly members: Member[] = [];
   readonly #node: StoredTableNode;
@@ -92,7 +99,7 @@ class Opener {
 
   /** Returns its table. */
   async addPath(path: string): Promise<TableEntry> {
-    const { devices, name } = parseStoredPath(path);
+    const { devices, name } = pathOnThisRank(path, this.#site);
     const parts = findFile(await this.#site.volumes.open(devices, false), name);
     const [first, ...others] = parts as [Part, ...Part[]];
     const contents = new Contents(first.volume);
@@ -198,7 +205,7 @@ export async function openIndexScan(
   site: Site,
   parameters: Parameters,
 ): Promise<Table> {
-  const { devices, name } = parseStoredPath(node.paths[0] as string);
+  const { devices, name } = pathOnThisRank(node.paths[0] as string, site);
   const [volume, other] = await site.volumes.open(devices, false);
   if (other) throw invalidArgument(`an index lies on one device, but ${node.paths} names several`);
   const contents = new Contents(volume as OpenVolume);

@@ -18,7 +18,7 @@ export interface OwnStream {
 }
 
 export type TextInput = FileInput | StreamInput;
-export type TableSite = Pick<Site, 'resources' | 'released'>;
+export type TableSite = Pick<Site, 'resources' | 'released' | 'ranks'>;
 
 export interface Head extends Pick<TextForm, 'name' | 'isGzip' | 'utf16' | 'charset'> {
   /** A character for each byte, once gzip and UTF-16 are undone. */

@@ -3,7 +3,7 @@ import { invalidArgument, VolcanoError } from '../../addon/error.js';
 import type { PlannedJob } from '../../optimizer/job.js';
 import { chooseProcesses, chooseTuning } from '../../optimizer/resources.js';
 import { planSort } from '../../optimizer/sort.js';
-import { orderedWriters, writtenText } from '../../optimizer/text-output.js';
+import { textSortGroups, writtenText } from '../../optimizer/text-output.js';
 import type { KeyKind, TableKey } from '../../plan/operators/tables.js';
 import type { Operator } from '../../plan/physical.js';
 import {
@@ -113,7 +113,7 @@ export class TableSorter implements InferringPlanner {
       keys: this.keys.map(({ kind, descending, nullsFirst }) => ({ kind, descending, nullsFirst })),
       endsWithReturn: form.lineEnding !== '\n',
     };
-    const members = orderedWriters(sink, processes);
+    const groups = textSortGroups(sink, processes, resources, this.#sort.unique);
     const { root, spillBytes } = planSort(
       {
         input,
@@ -123,7 +123,7 @@ export class TableSorter implements InferringPlanner {
         heldBelow: (clusterBytes) => text.textBytes(clusterBytes),
         unique: this.#sort.unique,
       },
-      { processes, mergers: members },
+      groups,
       resources,
       tuning,
     );
@@ -144,7 +144,7 @@ export class TableSorter implements InferringPlanner {
         bytes: text.bytes,
         isOrdered: true,
       },
-      { processes, members, tuning },
+      { processes, members: groups.mergers, tuning },
       site,
     );
     const direct = resources.settings.directIo === 'on';

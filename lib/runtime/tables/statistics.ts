@@ -56,7 +56,8 @@ function rowsIn(text: string, { form }: Sniffed, isWhole: boolean, most: number)
 function blocksOf(source: Sniffed, share: number): unknown[][] {
   const { form } = source;
   const most = Math.ceil(sampledRows * share);
-  if (!isDivisible(source))
+  // Of another machine's input, only the start is at hand.
+  if (!isDivisible(source) || source.input.rank)
     return [rowsIn(source.head.slice(form.skippedBytes), source, false, most)];
   const { input } = source;
   const start = input.start + form.skippedBytes;

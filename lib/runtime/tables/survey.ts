@@ -5,11 +5,17 @@ import type { Survey } from '../../addon/survey.js';
 import { KiB, MiB } from '../../optimizer/resources.js';
 import type { ColumnPlace } from '../../plan/operators/tables.js';
 import type { FileInput } from '../../plan/physical.js';
-import { isFile, sizeOf } from './heads.js';
+import { isFile, sizeOf, type TableSite, type TextInput } from './heads.js';
 import type { Sniffed } from './sniff.js';
 
 export interface SurveyedSource extends Sniffed {
   readonly places: readonly ColumnPlace[];
+}
+
+/** As `runSurvey` in native/job/decode_tables.cc reads it. */
+export interface SurveyRequest {
+  readonly parts: readonly { readonly input: TextInput; readonly enoughBytes: number }[];
+  readonly nulls: readonly { readonly text: string }[];
 }
 
 /** Tables up to this size are read whole, and so much of one that can be read only from its start. */
@@ -38,7 +44,7 @@ export function windowsOf(
 }
 
 /** `share` is this input's part of the sample, or Infinity for all of it. */
-function partsOf(source: SurveyedSource, share: number): object[] {
+function partsOf(source: SurveyedSource, share: number): SurveyRequest['parts'] {
   const { input, form, places: columns } = source;
   const size = sizeOf(input);
   const enough = (bytes: number): number => Math.min(Math.ceil(bytes), Number.MAX_SAFE_INTEGER);
@@ -61,22 +67,24 @@ export async function survey(
   sources: readonly SurveyedSource[],
   nulls: readonly { readonly text: string }[],
   isThorough: boolean,
-  signal: AbortSignal,
+  { released, ranks }: TableSite,
 ): Promise<Survey> {
   const bytes = sources.reduce((sum, { input }) => sum + (sizeOf(input) ?? Infinity), 0);
   const isSmall = bytes <= sampleBytes && !sources.some(({ form }) => form.isGzip);
   const step = isThorough || isSmall ? 1 : Math.ceil(sources.length / mostInputs);
   const chosen = sources.filter((_, at) => at % step === 0);
   const share = isThorough || isSmall ? Infinity : 1 / chosen.length;
+  const request = { parts: chosen.flatMap((source) => partsOf(source, share)), nulls };
+  const found = await (ranks?.survey(request) ?? surveyHere(request, released));
+  return { ...found, isComplete: found.isComplete && step === 1 };
+}
+
+export async function surveyHere(request: SurveyRequest, signal: AbortSignal): Promise<Survey> {
   signal.throwIfAborted();
-  const { result, stop } = addon().surveyTable({
-    parts: chosen.flatMap((source) => partsOf(source, share)),
-    nulls,
-  });
+  const { result, stop } = addon().surveyTable(request);
   signal.addEventListener('abort', stop);
   try {
-    const found = await result;
-    return { ...found, isComplete: found.isComplete && step === 1 };
+    return await result;
   } catch (error) {
     throw fromAddon(error);
   } finally {

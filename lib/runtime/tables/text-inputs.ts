@@ -49,6 +49,11 @@ async function sniffAll(request: TextRequest, site: TableSite): Promise<Sniffed[
   if (paths.length === 0) throw invalidArgument('a table needs at least one path');
   const sources: Sniffed[] = [];
   for (const path of paths) {
+    const parts = await site.ranks?.text(path, format, options);
+    if (parts) {
+      sources.push(...parts);
+      continue;
+    }
     const input = await findInput(path, site, options.skip);
     const found = await remembered([input], [format, options], () => sniff(input, format, options));
     sources.push({ ...found, input });
@@ -85,7 +90,7 @@ export class TextInputs {
       const found = await remembered(
         parts.map(({ input }) => input),
         [parts.map(({ form, places }) => [form, places]), nulls, isThorough],
-        () => survey(parts, nulls, isThorough, site.released),
+        () => survey(parts, nulls, isThorough, site),
       );
       return new TextInputs(sources, found, nulls, site.resources.settings, request, columns);
     };
@@ -218,6 +223,7 @@ export class TextInputs {
   ): TextScan {
     const sources = this.sources.map((source, at) => ({
       form: source.form,
+      rank: source.input.rank,
       columns: columns.map(({ name, places, spelling }) => {
         const place = places[at];
         if (!place) throw namesOf(source).unknown(name);
