@@ -1,5 +1,6 @@
 // `npm run bench -- NAME`. Exits 2 if a row could not be measured; a missed target is a result.
 import { ALGEBRA_ROWS } from './algebra/rows.js';
+import { CLUSTER_ROWS } from './cluster/rows.js';
 import { OPTIONS_HELP, parseCommandLine } from './harness/options.js';
 import { messageOf, type Row, runSuite } from './harness/suite.js';
 import { PROFILE_ROWS } from './profile.js';
@@ -16,6 +17,7 @@ const BENCHMARKS = new Map<string, readonly Row[]>([
   ['text', TEXT_ROWS],
   ['algebra', ALGEBRA_ROWS],
   ['tpch', TPCH_ROWS],
+  ['cluster', CLUSTER_ROWS],
   ['storage', STORAGE_ROWS],
   ['profile', PROFILE_ROWS],
   ['quicksort', [QUICKSORT_ROW]],

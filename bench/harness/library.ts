@@ -39,6 +39,10 @@ export interface Library {
   stored(path: string): Plan;
 }
 
+export function loadBuilt<Module>(path: string): Promise<Module> {
+  return import(pathToFileURL(resolve('dist', path)).href);
+}
+
 export function loadLibrary(): Promise<Library> {
-  return import(pathToFileURL(resolve('dist/index.js')).href);
+  return loadBuilt('index.js');
 }

@@ -21,14 +21,31 @@ export async function runSampled(command: Command): Promise<Outcome & Footprint>
     footprint.processes = Math.max(footprint.processes, sizes.length);
   };
 
+  const outcome = await runSampling(command, sample);
+  if (footprint.peakBytes === 0) throw new Error(`no PSS sample of ${command.join(' ')}`);
+  return { ...outcome, ...footprint };
+}
+
+/** The peak of each child of the command, with that child's own descendants. */
+export async function runSampledApart(command: Command): Promise<number[]> {
+  const peaks = new Map<number, number>();
+  const sample = (root: number): void => {
+    for (const child of treeOf(root).filter((pid) => parentOf(pid) === root)) {
+      const bytes = sampleTree(child).reduce((sum, size) => sum + size, 0);
+      peaks.set(child, Math.max(peaks.get(child) ?? 0, bytes));
+    }
+  };
+  await runSampling(command, sample);
+  return [...peaks.values()];
+}
+
+function runSampling(command: Command, sample: (root: number) => void): Promise<Outcome> {
   let timer: NodeJS.Timeout | undefined;
-  const outcome = await run(command, {
+  return run(command, {
     onLaunch: (pid) => {
       timer = setInterval(sample, SAMPLE_INTERVAL_MS, pid);
     },
   }).finally(() => clearInterval(timer));
-  if (footprint.peakBytes === 0) throw new Error(`no PSS sample of ${command.join(' ')}`);
-  return { ...outcome, ...footprint };
 }
 
 /**
@@ -48,12 +65,16 @@ function treeOf(root: number): number[] {
   const processes = readdirSync('/proc')
     .map(Number)
     .filter(Number.isInteger)
-    .map((pid) => ({ pid, parent: procField(pid, 'status', /^PPid:\s+(\d+)/m) }));
+    .map((pid) => ({ pid, parent: parentOf(pid) }));
   const subtree = (top: number): number[] => [
     top,
     ...processes.filter(({ parent }) => parent === top).flatMap(({ pid }) => subtree(pid)),
   ];
   return subtree(root);
+}
+
+function parentOf(pid: number): number {
+  return procField(pid, 'status', /^PPid:\s+(\d+)/m);
 }
 
 function pssOf(pid: number): number {

@@ -4,7 +4,7 @@ import { Executor } from '../runtime/executor.js';
 import { resolveResources } from '../runtime/options.js';
 import type { Arguments } from './arguments.js';
 import type { Command } from './command.js';
-import { engineOptions, lendExecutor } from './run-plan.js';
+import { clusterExecutors, engineOptions } from './run-plan.js';
 
 /** Resolves to the exit status, which is rank 0's on all of them. */
 export async function runOnCluster(
@@ -19,7 +19,7 @@ export async function runOnCluster(
   const { world } = cluster;
   try {
     if (world.rank === 0) {
-      lendExecutor(executor);
+      clusterExecutors.set(args, executor);
       return await command.run(args, signal);
     }
     while (!world.statuses.has(0)) {

@@ -86,12 +86,8 @@ async function progressBar(
   return (await wantsProgress(paths, output)) ? new ProgressBar(0.5) : undefined;
 }
 
-let lent: Executor | undefined;
-
-/** The command's plan is to run on this one, which has joined a cluster. */
-export function lendExecutor(executor: Executor): void {
-  lent = executor;
-}
+/** Of a command that runs as rank 0: the executor that has joined the cluster. */
+export const clusterExecutors = new WeakMap<Arguments, Executor>();
 
 /** Runs one plan on an engine of its own. `output` is a path, or `-`. */
 export async function runPlan(
@@ -101,7 +97,8 @@ export async function runPlan(
   output?: string,
 ): Promise<Outcome> {
   const node = typeof work === 'function' ? work(false) : work;
-  const executor = lent ?? new Executor(resolveResources(engineOptions(args)));
+  const executor =
+    clusterExecutors.get(args) ?? new Executor(resolveResources(engineOptions(args)));
   const reports = await reportsFor(args, pathsOf(node), output);
   const bar = await progressBar(args, pathsOf(node), output);
   const destination =

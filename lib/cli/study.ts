@@ -3,6 +3,7 @@ import { printable } from '../profile/format.js';
 import { inspectMachine } from '../runtime/machine.js';
 import { resolveResources } from '../runtime/options.js';
 import { openDataFiles } from '../study/data-files.js';
+import { measureRanks } from '../study/rank-lab.js';
 import { studyHtml } from '../study/report.js';
 import { SortLab } from '../study/sort-lab.js';
 import { type Design, studyPapers, studySweep } from '../study/study.js';
@@ -15,7 +16,13 @@ import type { Command } from './command.js';
 import { ProgressBar } from './progress-bar.js';
 import { checkReportPath, replaceReport } from './report-files.js';
 import { type Reports, reportsFor } from './reports.js';
-import { askedForProgress, engineOptions, isTerminal, planOptions } from './run-plan.js';
+import {
+  askedForProgress,
+  clusterExecutors,
+  engineOptions,
+  isTerminal,
+  planOptions,
+} from './run-plan.js';
 import { print, printError } from './terminal.js';
 
 /** The sort paper's largest machine. */
@@ -74,14 +81,25 @@ async function runStudy(args: Arguments, signal: AbortSignal): Promise<void> {
   const bar = (asked ?? (await isTerminal(2))) ? new ProgressBar(0) : undefined;
   const onProgress = asked === false ? (): void => {} : progressOn(bar);
   const [{ cores }, sync] = [inspectMachine(), !args.has('no-sync')];
+  const publish = (study: Study): void => {
+    print(studyText(study));
+    for (const { path, render } of writers) replaceReport(path, render(study), sync);
+  };
+  const cluster = clusterExecutors.get(args);
+  if (cluster) {
+    if (sweep) throw invalidArgument('--sweep is for one machine; leave out --cluster');
+    const running = measureRanks(cluster, { records, repeats, signal, onProgress });
+    return publish({
+      kind: 'cluster',
+      ranks: { points: await running.finally(() => bar?.erase()) },
+    });
+  }
   const files = await openDataFiles(args.all('temporary-directory'));
   try {
     const design: Design = { base, records, repeats, cores, sync, files, signal, onProgress };
     const sorts = new SortLab(design);
     const running = sweep ? studySweep(sorts, design, sweep) : studyPapers(sorts, design);
-    const study = await running.finally(() => bar?.erase());
-    print(studyText(study));
-    for (const { path, render } of writers) replaceReport(path, render(study), sync);
+    publish(await running.finally(() => bar?.erase()));
     await reportOnTunedSort(sorts, design, reports);
   } finally {
     await files.close();
@@ -91,8 +109,8 @@ async function runStudy(args: Arguments, signal: AbortSignal): Promise<void> {
 export const command: Command = {
   usage: '[OPTION]...',
   description: `Repeats the experiments of the Volcano papers on this machine, in a few minutes: the sort
-from its initial to its tuned settings, speed-up, exchange overhead and packet size. It says
-which of their effects appear today. With --sweep it times the sort under your values instead.
+from its initial to its tuned settings, speed-up, exchange overhead, packet size and, if the MPI
+addon is built, exchange between ranks. It says which of their effects appear today. With --sweep it times the sort under your values instead.
 -S, --parallel and --set give the base that the experiments vary. The data goes on the devices
 that -T names, or in its first folder or TMPDIR, and is removed afterwards. --stats, --profile
 and --trace describe one final tuned sort. Exits 1 if a result is wrong.`,
@@ -112,6 +130,7 @@ and --trace describe one final tuned sort. Exits 1 if a result is wrong.`,
     { long: 'repeats', value: 'N', help: 'timed runs of each point; the default is 3' },
     { long: 'no-sync', help: 'do not wait until each output is on the disk' },
     ...planOptions,
+    { long: 'cluster', help: 'under mpirun, time only the exchange between those ranks' },
   ],
   examples: [
     'volcano study -o study.html',

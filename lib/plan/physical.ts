@@ -200,7 +200,7 @@ type Step =
   | StoredScan
   | Store
   | Generate
-  | { readonly op: 'countUp'; readonly count: number }
+  | { readonly op: 'countUp'; readonly count: number; readonly recordSize?: number }
   /** Adds to the sequence numbers. */
   | { readonly op: 'renumber'; readonly input: Operator; readonly first: number }
   | { readonly op: 'concatenate'; readonly inputs: readonly Operator[] }

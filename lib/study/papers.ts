@@ -5,6 +5,8 @@ export const citations = {
   sort: 'Sort paper: G. Graefe and S. S. Thakkar, “Tuning a Parallel Database Algorithm on a Shared-memory Multiprocessor”, 1992. A Sequent Symmetry with 16 MHz 80386 processors, and one process for each disk.',
   exchange:
     'Exchange paper: G. Graefe, “Encapsulation of Parallelism in the Volcano Query Processing System”, 1990. A Sequent Symmetry with twelve such processors.',
+  distributed:
+    'Distributed paper: G. Graefe and D. Davison, “Architecture-Independent Parallel Query Evaluation in Volcano”, 1990. Sun SparcStations on an Ethernet.',
 } as const;
 
 export interface PaperStep {

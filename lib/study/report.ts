@@ -6,6 +6,7 @@ import { barChart } from './charts.js';
 import { overheadSection, packetsSection } from './exchange-sections.js';
 import { formatCount, marked, verdictWords } from './figures.js';
 import { citations } from './papers.js';
+import { rankSection } from './rank-section.js';
 import { speedUpSection, stepsSection } from './sort-sections.js';
 import {
   effectTable,
@@ -69,6 +70,7 @@ ${sections.map(
 ${section(study)}
 ${effectTable(effects.filter((effect) => effect.experiment === experiment))}`,
 )}
+${rankSection(study.ranks)}
 ${method}
 <p>The records of each exchange program are counted at every operator, in a profiled run that is not timed.</p>
 ${Object.values(citations).map((citation) => html`<p class="note">${citation}</p>`)}`;
@@ -95,8 +97,14 @@ ${lockNote}
 ${method}`;
 }
 
+function bodyOf(study: Study): Markup {
+  if (study.kind !== 'cluster')
+    return study.kind === 'sweep' ? sweepBody(study) : papersBody(study);
+  return html`${rankSection(study.ranks)}<p class="note">${citations.distributed}</p>`;
+}
+
 export function studyHtml(study: Study): string {
   const title = 'Volcano tuning study';
-  const body = study.kind === 'sweep' ? sweepBody(study) : papersBody(study);
+  const body = bodyOf(study);
   return page(title, style + studyStyle, html`<h1>${title}</h1>\n${body}`);
 }

@@ -4,6 +4,7 @@ import { resolveResources } from '../runtime/options.js';
 import { effectsOf } from './effects.js';
 import { ExchangeLab } from './exchange-lab.js';
 import { addExperiments, mostExchangeProcesses } from './experiments.js';
+import { measureLocalRanks } from './local-ranks.js';
 import type { SortLab, Workload } from './sort-lab.js';
 import type { Step } from './steps.js';
 import { sweepFinding } from './sweep.js';
@@ -43,7 +44,8 @@ export async function studyPapers(sorts: SortLab, design: Design): Promise<Paper
     const collect = addExperiments(sorts, exchanges, base, records);
     await runTrials([...sorts.trials, ...exchanges.trials], repeats, onProgress);
     const results = collect();
-    return { kind: 'papers', ...conditions, ...results, effects: effectsOf(results) };
+    const ranks = await measureLocalRanks(design);
+    return { kind: 'papers', ...conditions, ...results, effects: effectsOf(results), ranks };
   } finally {
     await exchanges.close();
   }

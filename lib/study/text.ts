@@ -1,6 +1,7 @@
 // The short summary that a study prints.
 import { formatBytes, formatDuration, formatTable, printable } from '../profile/format.js';
 import { formatCount, formatRange, marked, oversubscribedNote, verdictWords } from './figures.js';
+import { rankLines } from './rank-section.js';
 import type { PaperStudy, Point, SortPoint, Study } from './types.js';
 
 function sortLines(points: readonly SortPoint[]): string[] {
@@ -26,6 +27,7 @@ function effectLines({ effects }: PaperStudy): string[] {
 }
 
 export function studyText(study: Study): string {
+  if (study.kind === 'cluster') return `${rankLines(study.ranks).join('\n')}\n`;
   const points = study.kind === 'sweep' ? study.points : Object.values(study.steps);
   const lines = [
     `Records: ${formatCount(study.records)}; repeats: ${study.repeats}; cores: ${study.machine.cores}; every result validated`,
@@ -33,7 +35,9 @@ export function studyText(study: Study): string {
     ...sortLines(points),
     ...(points.some(({ oversubscribed }: Point) => oversubscribed) ? [oversubscribedNote] : []),
     '',
-    ...(study.kind === 'sweep' ? [printable(study.finding)] : effectLines(study)),
+    ...(study.kind === 'sweep'
+      ? [printable(study.finding)]
+      : [...rankLines(study.ranks), '', ...effectLines(study)]),
   ];
   return `${lines.join('\n')}\n`;
 }

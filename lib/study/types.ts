@@ -42,6 +42,22 @@ export interface ExchangePoint extends Point {
   readonly secondsPerRecord: Spread;
 }
 
+export interface RankPoint {
+  /** With one, the exchange is between two of its processes. */
+  readonly ranks: number;
+  readonly hosts: number;
+  readonly records: number;
+  readonly sentBytes: number;
+  readonly seconds: Spread;
+}
+
+export interface RankResults {
+  /** By ranks, and then by rising records. */
+  readonly points: readonly RankPoint[];
+  /** Why some or all are missing. */
+  readonly omission?: string;
+}
+
 export type StepName =
   | 'initial'
   | 'clusters'
@@ -102,6 +118,7 @@ export interface Conditions {
 export interface PaperStudy extends Conditions, PaperResults {
   readonly kind: 'papers';
   readonly effects: readonly Effect[];
+  readonly ranks: RankResults;
 }
 
 export interface SweepStudy extends Conditions {
@@ -110,4 +127,9 @@ export interface SweepStudy extends Conditions {
   readonly finding: string;
 }
 
-export type Study = PaperStudy | SweepStudy;
+export interface ClusterStudy {
+  readonly kind: 'cluster';
+  readonly ranks: RankResults;
+}
+
+export type Study = PaperStudy | SweepStudy | ClusterStudy;

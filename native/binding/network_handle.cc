@@ -10,8 +10,13 @@ constexpr uint64_t kNanosecondsPerSecond = 1'000'000'000;
 void callListener(const Napi::ThreadSafeFunction& listener, const char* news, uint32_t rank,
                   std::string bytes) {
   listener.NonBlockingCall([=, bytes = std::move(bytes)](Napi::Env env, Napi::Function call) {
-    call.Call({Napi::String::New(env, news), Napi::Number::New(env, rank),
-               Napi::Buffer<char>::Copy(env, bytes.data(), bytes.size())});
+    try {
+      call.Call({Napi::String::New(env, news), Napi::Number::New(env, rank),
+                 Napi::Buffer<char>::Copy(env, bytes.data(), bytes.size())});
+    } catch (const Napi::Error&) {
+      // The listener throws nothing, so JavaScript has stopped running.
+      return;
+    }
   });
 }
 

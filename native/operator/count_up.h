@@ -1,5 +1,6 @@
 // Count up: records of four integers, as cheap to make as records can be. The papers measured the
-// overhead of exchange with them. Each member makes one share.
+// overhead of exchange with them. Each member makes one share. The rest of a longer record is
+// whatever the buffer held.
 #pragma once
 
 #include <algorithm>
@@ -12,8 +13,11 @@ namespace volcano {
 
 class CountUp : public Iterator {
  public:
-  CountUp(const Context& context, uint64_t count)
+  using Integers = std::array<uint32_t, 4>;
+
+  CountUp(const Context& context, uint64_t count, uint64_t recordSize)
       : context_(context),
+        recordSize_(recordSize),
         next_(context.shareStart(count, context.member)),
         end_(context.shareStart(count, context.member + 1)) {}
 
@@ -21,17 +25,16 @@ class CountUp : public Iterator {
 
   Batch next() override {
     throwIfCancelled();
-    using Integers = std::array<uint32_t, 4>;
     const size_t count = std::min<uint64_t>(kBatchRecords, end_ - next_);
     cluster_.release();
     if (count == 0) return {};
-    cluster_ = context_.buffer.fixVirtual(count * sizeof(Integers));
+    cluster_ = context_.buffer.fixVirtual(count * recordSize_);
     for (size_t index = 0; index < count; ++index) {
       const auto number = static_cast<uint32_t>(next_++);
       const Integers integers{number, number + 1, number + 2, number + 3};
-      const uint64_t offset = cluster_.offset() + index * sizeof integers;
+      const uint64_t offset = cluster_.offset() + index * recordSize_;
       std::memcpy(context_.buffer.memory() + offset, integers.data(), sizeof integers);
-      records_[index] = makeRecord(offset, cluster_.frame(), sizeof integers);
+      records_[index] = makeRecord(offset, cluster_.frame(), recordSize_);
     }
     return {std::span(records_).first(count), next_, count == kBatchRecords};
   }
@@ -40,6 +43,7 @@ class CountUp : public Iterator {
 
  private:
   const Context& context_;
+  uint64_t recordSize_;
   uint64_t next_;
   uint64_t end_;
   Pin cluster_;

@@ -58,7 +58,11 @@ function joined(left, right, { on, kind, where }) {
 }
 
 /** `isOrdered` says that the engine promises the model's order. */
-export function randomPlan(seed: number, largest: number) {
+export function randomPlan(
+  seed: number,
+  largest: number,
+  sourceOf = (rows, types) => from(rows, { columns: types }),
+) {
   const { below, orNull } = seeded(seed);
   const pick = (choices) => choices[below(choices.length)];
   const isByHand = below(5) === 0;
@@ -80,7 +84,7 @@ export function randomPlan(seed: number, largest: number) {
       b: orNull(below(5)),
       s: orNull('x'.repeat(below(3) * pad) + pick(['', below(40)])),
     }));
-    return { plan: from(rows, { columns }), rows, isOrdered: true };
+    return { plan: sourceOf(rows, columns), rows, isOrdered: true };
   }
 
   // By hand, rows that must meet are brought together below the operator, and gathered above it.

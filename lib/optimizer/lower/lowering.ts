@@ -17,7 +17,7 @@ export interface Need {
   readonly members: number;
   /** What the functions above will spend on each row. */
   readonly secondsPerRow?: number;
-  /** The top group of a plan that runs as written is one process, even on a cluster. */
+  /** In a plan that runs as written, a group of one is one process even on a cluster. */
   readonly isOnFirstRank?: boolean;
 }
 

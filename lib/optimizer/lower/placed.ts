@@ -70,7 +70,7 @@ export function lowerExchange(
     columns: wanted,
     isOrdered: true,
     members: producers ?? consumers,
-    isOnFirstRank: need.isOnFirstRank && producers === undefined,
+    isOnFirstRank: producers === undefined ? need.isOnFirstRank : producers === 1,
   });
   const key = merge ? { parts: merge } : route.kind === 'hash' ? keyingOf(route.by) : undefined;
   const sent = route.kind === 'column' ? withIds(need.columns, routed) : need.columns;

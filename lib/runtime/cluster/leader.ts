@@ -1,6 +1,5 @@
 // One attempt at a call, on rank 0.
 import { hostname } from 'node:os';
-import { setTimeout } from 'node:timers/promises';
 import { fromAddon, VolcanoError } from '../../addon/error.js';
 import type { Network } from '../../addon/network-surface.js';
 import type { JobOutcome } from '../../addon/surface.js';
@@ -211,8 +210,10 @@ export class LeaderTask implements RepeatableTask {
     };
     const abort = async (): Promise<void> => {
       mailbox.send(mailbox.followers, 'abort', {});
-      const late = setTimeout(reportPatienceMilliseconds, undefined, { ref: false });
-      await collect(late.then(() => Promise.reject())).catch(() => {});
+      const late = deferred<never>();
+      const timer = setTimeout(late.reject, reportPatienceMilliseconds);
+      await collect(late.promise).catch(() => {});
+      clearTimeout(timer);
     };
     this.#reports ??= (mayCommit ? collect(this.#stopped.promise).catch(abort) : abort()).then(
       () => outcomes,

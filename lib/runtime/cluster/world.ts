@@ -63,9 +63,13 @@ export class World {
   }
 
   private constructor(timeoutSeconds: number) {
-    this.network = new (addon().Network)(loadMpi(), { timeoutSeconds }, (news, rank, bytes) =>
-      this.#hear(news, rank, bytes),
-    );
+    this.network = new (addon().Network)(loadMpi(), { timeoutSeconds }, (news, rank, bytes) => {
+      try {
+        this.#hear(news, rank, bytes);
+      } catch (error) {
+        this.#hear('loss', rank, Buffer.from(`its letter cannot be read: ${error}`));
+      }
+    });
     process.once('exit', (status) => {
       const patience = status === 0 ? 2 ** 31 : failingPatienceSeconds;
       this.network.stop(String(status), patience);

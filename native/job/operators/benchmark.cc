@@ -16,8 +16,11 @@ Value describe(const OrderSummary& summary) {
 }
 
 IteratorFactory countUp(Program&, const Value& node, uint32_t) {
-  return [count = node.integer("count")](const Context& context) {
-    return std::make_unique<CountUp>(context, count);
+  constexpr uint64_t kLeast = sizeof(CountUp::Integers);
+  const uint64_t recordSize =
+      node.has("recordSize") ? node.integer("recordSize", kLeast, 1 << 16) : kLeast;
+  return [count = node.integer("count"), recordSize](const Context& context) {
+    return std::make_unique<CountUp>(context, count, recordSize);
   };
 }
 
