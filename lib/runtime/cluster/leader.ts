@@ -211,7 +211,7 @@ export class LeaderTask implements RepeatableTask {
     const abort = async (): Promise<void> => {
       mailbox.send(mailbox.followers, 'abort', {});
       const late = deferred<never>();
-      const timer = setTimeout(late.reject, reportPatienceMilliseconds);
+      const timer = setTimeout(() => late.reject(new Error()), reportPatienceMilliseconds);
       await collect(late.promise).catch(() => {});
       clearTimeout(timer);
     };

@@ -12,7 +12,7 @@ const answers = new Map<string, unknown>();
 
 /** Undefined unless it would differ after any change. */
 function identityOf(input: TextInput): unknown {
-  if (!isFile(input) || input.standardInput) return undefined;
+  if (!isFile(input) || input.standardInput || input.rank) return undefined;
   const status = statSync(input.path as string, { throwIfNoEntry: false });
   if (!status?.isFile() || Date.now() - status.ctimeMs < settlingMilliseconds) return undefined;
   return [input.name, input.path, input.version, status.dev, status.ctimeMs];
