@@ -57,14 +57,26 @@ export function fromAddon(error: unknown): VolcanoError {
   return new VolcanoError(code ?? 'INTERNAL', message);
 }
 
+/** Node does not repeat a read that a signal has interrupted. */
+export function isInterruption(error: unknown): boolean {
+  return (error as NodeJS.ErrnoException).code === 'EINTR';
+}
+
+const systemErrors: Record<string, readonly [ErrorCode, advice: string]> = {
+  ENOENT: ['IO', '; check the path'],
+  ENOTDIR: ['IO', '; check the path'],
+  EACCES: ['IO', '; check its permissions'],
+  EMFILE: ['IO', '; raise `ulimit -n` or lower --parallel'],
+  ENOMEM: ['OUT_OF_MEMORY', '; lower the budget with -S'],
+  ENOSPC: ['NO_SPACE', ''],
+};
+
 /** An error from `node:fs`, in the words of the addon's. */
 export function fromSystem(error: unknown, action: string, subject: string): VolcanoError {
   const { code, message } = error as NodeJS.ErrnoException;
   const reason = /^\w+: ([^,]+)/.exec(message)?.[1] ?? message;
-  let advice = '';
-  if (code === 'ENOENT' || code === 'ENOTDIR') advice = '; check the path';
-  if (code === 'EACCES') advice = '; check its permissions';
-  return new VolcanoError('IO', `cannot ${action} ${subject}: ${reason}${advice}`, {
+  const [kind, advice] = systemErrors[code ?? ''] ?? ['IO', ''];
+  return new VolcanoError(kind, `cannot ${action} ${subject}: ${reason}${advice}`, {
     cause: error,
   });
 }

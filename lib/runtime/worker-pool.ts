@@ -1,7 +1,7 @@
 // A segment and the worker processes that share it. They live and die together.
 
 import type { ChildProcess } from 'node:child_process';
-import { closeSync } from 'node:fs';
+import { closeSync, readSync } from 'node:fs';
 import { VolcanoError } from '../addon/error.js';
 import { addon } from '../addon/load.js';
 import type { Network } from '../addon/network-surface.js';
@@ -20,7 +20,20 @@ export function closedError(): VolcanoError {
   return new VolcanoError('CLOSED', 'the engine is closed');
 }
 
-function describeDeath(child: ChildProcess): string {
+/** What a worker that has ended wrote to its channel. */
+function lastWords(descriptor: number): string {
+  try {
+    if (!addon().isReadable({ name: "a worker's channel", descriptor })) return '';
+    const bytes = Buffer.alloc(4096);
+    return bytes.toString('utf8', 0, readSync(descriptor, bytes));
+  } catch {
+    return '';
+  }
+}
+
+function describeDeath(child: ChildProcess, channel: number): string {
+  const words = lastWords(channel);
+  if (words !== '') return `failed: ${words}`;
   if (child.signalCode === 'SIGKILL') {
     return 'was killed by SIGKILL; if the machine ran out of memory, lower the budget with -S';
   }
@@ -108,7 +121,7 @@ export class WorkerPool {
           env,
           stdio: ['ignore', 'ignore', 'inherit', this.#segment.descriptor(), workersEnd],
         });
-        this.#workers.push({ child, channel, ended: this.#watch(child) });
+        this.#workers.push({ child, channel, ended: this.#watch(child, channel) });
       } catch (error) {
         closeSync(channel);
         this.#failToStart(error as Error);
@@ -118,7 +131,7 @@ export class WorkerPool {
     }
   }
 
-  #watch(child: ChildProcess): Promise<void> {
+  #watch(child: ChildProcess, channel: number): Promise<void> {
     child.unref();
     return new Promise((resolve) => {
       child.on('error', (error) => {
@@ -126,7 +139,11 @@ export class WorkerPool {
         resolve();
       });
       child.once('exit', () => {
-        this.fail(new VolcanoError('WORKER_DIED', `worker ${child.pid} ${describeDeath(child)}`));
+        // Otherwise the channel may be closed, and its number another's.
+        if (this.isUsable) {
+          const message = `worker ${child.pid} ${describeDeath(child, channel)}`;
+          this.fail(new VolcanoError('WORKER_DIED', message));
+        }
         resolve();
       });
     });

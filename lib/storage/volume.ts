@@ -1,7 +1,7 @@
 // Opening and formatting devices.
 import { closeSync, openSync, readdirSync, readFileSync, readSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { fromAddon, VolcanoError } from '../addon/error.js';
+import { fromAddon, fromSystem, isInterruption, VolcanoError } from '../addon/error.js';
 import { addon } from '../addon/load.js';
 import type { Volume } from '../addon/volume-surface.js';
 import { absolute } from '../plan/paths.js';
@@ -110,6 +110,17 @@ function refuseIfBehindLoop(path: string): void {
   throw new VolcanoError('BUSY', `${path} is in use as /dev/${loop}; name that, or detach it`);
 }
 
+function readStart(descriptor: number, bytes: Buffer): void {
+  for (let filled = 0, count = -1; count !== 0 && filled < bytes.length; ) {
+    try {
+      count = readSync(descriptor, bytes.subarray(filled));
+      filled += count;
+    } catch (error) {
+      if (!isInterruption(error)) throw error;
+    }
+  }
+}
+
 /** Whether an ordinary file begins as a formatted device does. */
 export function hasDeviceMagic(path: string): boolean {
   const magic = Buffer.from(addon().constants.deviceMagic);
@@ -117,12 +128,14 @@ export function hasDeviceMagic(path: string): boolean {
   try {
     const descriptor = openSync(path, 'r');
     try {
-      readSync(descriptor, start);
+      readStart(descriptor, start);
     } finally {
       closeSync(descriptor);
     }
-  } catch {
-    return false;
+  } catch (error) {
+    // A file may be writable without being readable.
+    if ((error as NodeJS.ErrnoException).code === 'EACCES') return false;
+    throw fromSystem(error, 'examine', path);
   }
   return start.equals(magic);
 }

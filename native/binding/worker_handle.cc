@@ -86,9 +86,10 @@ WorkerHandle::WorkerHandle(const Napi::CallbackInfo& info) : ObjectWrap(info) {
     const auto options = toValue(info[0]);
     if (!tieToParent(options.descriptor("parent"))) return info.This();
     process_ = options.integer("process", 1, UINT32_MAX);
-    channel_ = File(options.descriptor("channel"), "the engine's channel");
     memory_ = std::make_shared<SharedMemory>(
         File(options.descriptor("segment"), "the shared segment"), process_);
+    // Last, so that it is still open for the worker to report a failure on.
+    channel_ = File(options.descriptor("channel"), "the engine's channel");
     return info.This();
   });
 }

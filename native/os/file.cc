@@ -173,8 +173,10 @@ void File::sync() const {
 
 void syncFolderOf(const std::string& path) {
   const std::string folder = path.substr(0, path.rfind('/') + 1);
+  const int descriptor = openPath(folder, O_RDONLY, 0);
+  if (descriptor >= 0) return File(descriptor, folder).sync();
   // A folder that may be written but not read cannot be synced.
-  if (access(folder.c_str(), R_OK) == 0) File::open(folder, O_RDONLY, folder).sync();
+  if (errno != EACCES) throw systemError(errno, "sync", folder);
 }
 
 std::string uniqueSuffix() {

@@ -45,6 +45,8 @@ Error explainOpen(const Error& error, const std::string& name, OpenMode mode, bo
 File openRawDevice(const std::string& path, const std::string& name, OpenMode mode) {
   struct stat status{};
   const bool exists = stat(path.c_str(), &status) == 0;
+  // A block device must never be opened as if it were none. These two recur in the open.
+  if (!exists && errno != ENOENT && errno != EACCES) throw systemError(errno, "open", name);
   const bool isBlock = exists && S_ISBLK(status.st_mode);
   if (exists && !isBlock && !S_ISREG(status.st_mode)) {
     throw Error(ErrorCode::kIo, name + " is neither a block device nor an ordinary file");
@@ -99,7 +101,7 @@ bool hasReaders(const File& device) {
 void resizeFile(const File& file, uint64_t bytes) {
   // Space first: if there is none, the file has lost nothing.
   file.reserve(0, bytes);
-  if (ftruncate(file.descriptor(), static_cast<off_t>(bytes)) != 0) {
+  if (TEMP_FAILURE_RETRY(ftruncate(file.descriptor(), static_cast<off_t>(bytes))) != 0) {
     throw systemError(errno, "resize", file.name());
   }
 }

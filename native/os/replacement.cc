@@ -5,11 +5,30 @@
 
 #include <cerrno>
 #include <cstdio>
-#include <tuple>
 
 #include "os/error.h"
 
 namespace volcano {
+namespace {
+
+// Whether a call succeeded. That the user may not, or the file system cannot, is no error.
+bool isGranted(int result, const char* action, const File& file) {
+  if (result == 0) return true;
+  for (const int refusal : {EPERM, EACCES, EINVAL, EOPNOTSUPP, ENOSYS}) {
+    if (errno == refusal) return false;
+  }
+  throw systemError(errno, action, file.name());
+}
+
+void copyPermissions(const struct stat& old, const File& file) {
+  // Only root can give a file away, but its owner may still keep the group.
+  if (!isGranted(fchown(file.descriptor(), old.st_uid, old.st_gid), "keep the owner of", file)) {
+    isGranted(fchown(file.descriptor(), -1, old.st_gid), "keep the group of", file);
+  }
+  isGranted(fchmod(file.descriptor(), old.st_mode & 07777), "keep the mode of", file);
+}
+
+}  // namespace
 
 Replacement::Replacement(std::string path, const std::string& name)
     : path_(std::move(path)), hiddenPath_(folder() + ".volcano-" + uniqueSuffix()) {
@@ -24,11 +43,12 @@ Replacement::Replacement(std::string path, const std::string& name)
     throw systemError(errno, "write", name);
   }
   create(name, 0600);
-  // Only root can give a file away, but its owner may still keep the group.
-  if (fchown(file_.descriptor(), old.st_uid, old.st_gid) != 0) {
-    std::ignore = fchown(file_.descriptor(), -1, old.st_gid);
+  try {
+    copyPermissions(old, file_);
+  } catch (const Error&) {
+    if (hiddenPathExists_) unlink(hiddenPath_.c_str());
+    throw;
   }
-  fchmod(file_.descriptor(), old.st_mode & 07777);
 }
 
 Replacement::~Replacement() {
@@ -69,9 +89,17 @@ void Replacement::commitAs(const std::string& target, bool durable) {
   }
   hiddenPathExists_ = false;
   if (!durable) return;
-  // Without a journal, the file's link count reaches the disk only with the file.
-  file_.sync();
-  syncFolderOf(target);
+  try {
+    // Without a journal, the file's link count reaches the disk only with the file.
+    file_.sync();
+    syncFolderOf(target);
+  } catch (const Error& error) {
+    // Under another name it has replaced nothing yet.
+    if (target != path_) throw;
+    const std::string outcome =
+        "; " + file_.name() + " is complete, but may not survive a power cut";
+    throw Error(error.code(), error.what() + outcome, error.number());
+  }
 }
 
 }  // namespace volcano

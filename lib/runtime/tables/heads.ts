@@ -2,7 +2,8 @@
 import { isAscii } from 'node:buffer';
 import { closeSync, constants, openSync, read } from 'node:fs';
 import { promisify } from 'node:util';
-import { fromSystem, invalidArgument, VolcanoError } from '../../addon/error.js';
+import { fromSystem, invalidArgument, isInterruption, VolcanoError } from '../../addon/error.js';
+import { addon } from '../../addon/load.js';
 import { KiB, MiB } from '../../optimizer/resources.js';
 import type { TextForm } from '../../plan/operators/tables.js';
 import { isStoredPath } from '../../plan/paths.js';
@@ -85,15 +86,40 @@ export async function findInput(
   return peek(input.name, descriptor, peekBytes, released, suffices);
 }
 
+/** Returns less than the buffer's length only at the end of the file. */
+async function fill(bytes: Buffer, descriptor: number, start: number): Promise<number> {
+  let filled = 0;
+  for (let count = -1; count !== 0 && filled < bytes.length; ) {
+    try {
+      const rest = bytes.length - filled;
+      count = (await promisify(read)(descriptor, bytes, filled, rest, start + filled)).bytesRead;
+      filled += count;
+    } catch (error) {
+      if (!isInterruption(error)) throw error;
+    }
+  }
+  return filled;
+}
+
 async function firstBytes(input: TextInput, most: number): Promise<Buffer> {
   if (!isFile(input)) return Buffer.from((input.head as Uint8Array).subarray(0, most));
   const bytes = Buffer.allocUnsafe(Math.min(most, input.end - input.start));
   const descriptor = input.standardInput ? 0 : open(input);
   try {
-    const { bytesRead } = await promisify(read)(descriptor, bytes, 0, bytes.length, input.start);
-    return bytes.subarray(0, bytesRead);
-  } catch (error) {
-    throw fromSystem(error, 'read', input.name);
+    const filled = await fill(bytes, descriptor, input.start).catch((error) => {
+      throw fromSystem(error, 'read', input.name);
+    });
+    const { name, version } = input;
+    if (
+      filled === bytes.length &&
+      addon().inspectInput({ name, descriptor })?.version === version
+    ) {
+      return bytes;
+    }
+    throw new VolcanoError(
+      'INPUT_CHANGED',
+      `${name} changed while it was being read; try again, or pipe it in`,
+    );
   } finally {
     if (!input.standardInput) closeSync(descriptor);
   }

@@ -1,6 +1,7 @@
 #include "operator/table/survey.h"
 
 #include "format/table/json_parser.h"
+#include "os/inspect.h"
 
 namespace volcano {
 namespace {
@@ -88,6 +89,9 @@ class Surveyor {
         const size_t count = file->isOpen()
                                  ? file->readAt(position, room)
                                  : part.input.head.copy(room.data(), room.size(), position);
+        if (file->isOpen() && versionOf(*file) != part.input.version) {
+          throw part.input.changed(position);
+        }
         if (count == 0 && part.isCut) throw PartIsCut();
         if (count == 0 || !isMidRow) {
           position += count;

@@ -119,7 +119,7 @@ class AppendedBlocks : public Blocks {
   bool trim() const {
     if (shared_.reservedEnd == 0) return true;
     const auto end = static_cast<off_t>(std::max(shared_.originalEnd.load(), claimedEnd()));
-    return ftruncate(device_->file().descriptor(), end) == 0;
+    return TEMP_FAILURE_RETRY(ftruncate(device_->file().descriptor(), end)) == 0;
   }
 
   BlockTarget target_;

@@ -107,7 +107,7 @@ void formatOpenDevice(BufferManager& buffer, Device& device, std::optional<uint6
 
 void formatDevice(BufferManager& buffer, const std::string& path, const std::string& name,
                   std::optional<uint64_t> bytes, bool force) {
-  const bool isNew = access(path.c_str(), F_OK) != 0;
+  const bool isNew = access(path.c_str(), F_OK) != 0 && errno == ENOENT;
   // A misspelt device must not become a file that fills the memory behind /dev.
   if (isNew && path.starts_with("/dev/") && !path.starts_with("/dev/shm/")) {
     throw systemError(ENOENT, "format", name);

@@ -177,7 +177,12 @@ void Volume::commit() {
   superblock.stamp = stamp();
   superblock.contents = next.clusters.front();
   inDoubt_ = true;
-  writeSuperblocks(buffer_, *device_, superblock);
+  try {
+    writeSuperblocks(buffer_, *device_, superblock);
+  } catch (const Error& error) {
+    const std::string doubt = "; the commit may or may not have taken effect";
+    throw Error(error.code(), error.what() + doubt, error.number());
+  }
   inDoubt_ = false;
   superblocks_.newest = superblock;
   stored_ = std::move(next);
