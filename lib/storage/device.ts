@@ -6,6 +6,7 @@ import { checkStoredName } from '../plan/paths.js';
 import { parseClusterSize, parseSize } from '../plan/size.js';
 import { codecFor, type ValueOf, type ValueType } from './codec.js';
 import {
+  damageInEntries,
   entriesNamed,
   type FileAttributes,
   type FileInfo,
@@ -92,11 +93,11 @@ export class Device {
   /** Reads and verifies everything. */
   static async check(path: string): Promise<CheckReport> {
     try {
-      const { clusters, problems, messages } = await withVolumes([path], false, ([volume]) =>
-        volume.native.check(),
-      );
-      if (problems > messages.length) messages.push(`and ${problems - messages.length} more`);
-      return { clusters, damage: messages };
+      return await withVolumes([path], false, async ([volume]) => {
+        const { clusters, problems, messages } = await volume.native.check();
+        if (problems > messages.length) messages.push(`and ${problems - messages.length} more`);
+        return { clusters, damage: [...damageInEntries(volume), ...messages] };
+      });
     } catch (error) {
       if ((error as VolcanoError).code !== 'DAMAGED') throw error;
       return { clusters: 0, damage: [(error as VolcanoError).message] };

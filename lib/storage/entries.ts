@@ -4,6 +4,7 @@ import type { EntryFacts } from '../addon/volume-surface.js';
 import type { Column } from '../plan/keys.js';
 import type { RecordFormat } from '../plan/logical.js';
 import type { Field } from '../plan/types.js';
+import { checkAttributes } from './check-attributes.js';
 import type { ValueType } from './codec.js';
 import type { OpenVolume } from './volume.js';
 
@@ -22,13 +23,45 @@ export interface IndexAttributes {
   readonly payload: ValueType;
 }
 
-export function attributesOf<Attributes>(volume: OpenVolume, entry: EntryFacts): Attributes {
+function damagedEntry(volume: OpenVolume, { name }: EntryFacts, flaw: string): VolcanoError {
+  return new VolcanoError(
+    'DAMAGED',
+    `device ${volume.name}, the entry of ${name} is damaged: ${flaw}`,
+  );
+}
+
+/** Their members may be anything. */
+export function uncheckedAttributesOf(
+  volume: OpenVolume,
+  entry: EntryFacts,
+): Record<string, unknown> {
   try {
     return { ...JSON.parse(entry.attributes) };
   } catch {
-    const what = `device ${volume.name}, the entry of ${entry.name}`;
-    throw new VolcanoError('DAMAGED', `${what} is damaged: its attributes are not JSON`);
+    throw damagedEntry(volume, entry, 'its attributes are not JSON');
   }
+}
+
+export function attributesOf<Attributes>(volume: OpenVolume, entry: EntryFacts): Attributes {
+  const attributes = uncheckedAttributesOf(volume, entry);
+  try {
+    checkAttributes(entry, attributes);
+  } catch (error) {
+    throw damagedEntry(volume, entry, (error as Error).message);
+  }
+  return attributes as Attributes;
+}
+
+/** What is wrong with the attributes of the device's entries. */
+export function damageInEntries(volume: OpenVolume): string[] {
+  return volume.native.describe().entries.flatMap((entry) => {
+    try {
+      if (entry.kind !== 'unknown') attributesOf(volume, entry);
+      return [];
+    } catch (error) {
+      return [(error as Error).message];
+    }
+  });
 }
 
 /** Throws for a format that a later release has added, whose records this one could only misread. */

@@ -4,7 +4,7 @@ import { VolcanoError } from '../addon/error.js';
 import type { EntryFacts } from '../addon/volume-surface.js';
 import type { ExpressionNode } from '../plan/expression.js';
 import type { Field } from '../plan/types.js';
-import { attributesOf, type FileAttributes, notFound } from './entries.js';
+import { attributesOf, type FileAttributes, notFound, uncheckedAttributesOf } from './entries.js';
 import type { OpenVolume } from './volume.js';
 
 /** A fetch reads a whole cluster for one row. */
@@ -90,7 +90,9 @@ export type TableEntry = CatalogEntry<'table'>;
 /** A device's entries at one moment. */
 export class Contents {
   readonly volume: OpenVolume;
-  readonly #all: readonly CatalogEntry[];
+  /** Unchecked, so that an entry which is damaged can be removed. */
+  readonly #all: readonly { entry: EntryFacts; attributes: Record<string, unknown> }[];
+  readonly #checked = new Map<CatalogFormat, readonly CatalogEntry[]>();
 
   constructor(volume: OpenVolume) {
     this.volume = volume;
@@ -98,13 +100,19 @@ export class Contents {
       .describe()
       .entries.filter(({ kind }) => kind !== 'unknown')
       .sort((a, b) => (a.name < b.name ? -1 : 1))
-      .map((entry) => ({ entry, attributes: attributesOf(volume, entry) }));
+      .map((entry) => ({ entry, attributes: uncheckedAttributesOf(volume, entry) }));
   }
 
   all<Format extends CatalogFormat>(format: Format): CatalogEntry<Format>[] {
-    return this.#all.filter(
-      ({ attributes }) => attributes.format === format,
-    ) as CatalogEntry<Format>[];
+    const found =
+      this.#checked.get(format) ??
+      this.#all
+        .filter(({ attributes }) => attributes.format === format)
+        .map(
+          ({ entry }): CatalogEntry => ({ entry, attributes: attributesOf(this.volume, entry) }),
+        );
+    this.#checked.set(format, found);
+    return [...found] as CatalogEntry<Format>[];
   }
 
   named<Format extends CatalogFormat>(format: Format, name: string): CatalogEntry<Format> {
@@ -167,7 +175,7 @@ export class Contents {
           refuse(`${entry.name} would go with it; remove the table first, or change its rows`);
         }
         going.push(entry.id);
-      } else if (other === id || base === id || inherits?.includes(id)) {
+      } else if (other === id || base === id || [inherits].flat().includes(id)) {
         refuse(`the ${format} ${entry.name} needs it; remove that first`);
       }
     }
