@@ -51,9 +51,9 @@ class GroupTable {
   static char* rowOf(Header* group) {
     return reinterpret_cast<char*>(group + 1) + group->keyLength;
   }
-  // Places count from 1.
+  // Places count from 1. An empty slot gives an address that may only be prefetched.
   Header* groupAt(uint64_t slot) const {
-    return reinterpret_cast<Header*>(memory_ + ((slot & kPlaceMask) - 1) * kAlignment);
+    return reinterpret_cast<Header*>(memory_ - kAlignment + (slot & kPlaceMask) * kAlignment);
   }
   uint64_t homeOf(uint64_t hash) const { return scaleHash((hash & ~kPlaceMask) >> 32, capacity_); }
 
