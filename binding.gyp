@@ -58,6 +58,12 @@
           'sources': ['test/native/power_cut.cc'],
         },
         {
+          'target_name': 'sweep',
+          'type': 'shared_library',
+          'product_prefix': '',
+          'sources': ['test/native/sweep.cc'],
+        },
+        {
           'target_name': 'faults',
           'type': 'shared_library',
           'product_prefix': '',

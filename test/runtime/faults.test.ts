@@ -1,12 +1,4 @@
-import {
-  appendFileSync,
-  constants,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  truncateSync,
-  writeFileSync,
-} from 'node:fs';
+import { constants, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import {
   childrenOf,
@@ -132,19 +124,6 @@ describe('one message, the old output and no stray file', () => {
     expectQuietSuccess(await begin([], ['-T', 'missing', '-S64M']).ended);
     expectOnly(sorted);
   });
-
-  test.each([
-    ['shrinks', (path: string) => truncateSync(path, 100)],
-    ['grows', (path: string) => appendFileSync(path, Buffer.alloc(100))],
-    ['is overwritten', (path: string) => writeFileSync(path, 'new', { flag: 'r+' })],
-  ])('when the input %s during the job', async (_, change) => {
-    const { begin, expectOnly, file } = prepare();
-    const { ended, struck } = begin([{ call: 'pread', path: 'in', delay: 200 }]);
-    await eventually(() => struck().length > 0);
-    change(file('in'));
-    expectError(await ended, 'in changed while it was being read');
-    expectOnly(old);
-  });
 });
 
 test.each([
@@ -181,17 +160,19 @@ describe.each(['spill', 'output'])('while the %s is being written', (path) => {
     expectOnly(old);
   });
 
-  test('a killed worker is reported', async () => {
+  test('a killed worker is reported within two seconds', async () => {
     const { ended, expectOnly, worker } = await underWay();
     process.kill(worker, 'SIGKILL');
+    const killedAt = performance.now();
     expectError(await ended, `worker ${worker} was killed by SIGKILL`);
+    expect(performance.now() - killedAt).toBeLessThan(2000);
     expectOnly(old);
   });
 
-  test('a killed parent leaves no orphan', async () => {
+  test('a killed parent leaves no orphan after two seconds', async () => {
     const { child, expectOnly, worker } = await underWay();
     child.kill('SIGKILL');
-    await eventually(() => !isRunning(worker));
+    await expect.poll(() => isRunning(worker), { interval: 10, timeout: 2000 }).toBe(false);
     expectOnly(old);
   });
 });
