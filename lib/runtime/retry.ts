@@ -15,7 +15,7 @@ export interface Attempt extends Outcome {
 }
 
 /** Makes the task of each attempt in turn. */
-export type TaskMaker = (planner: Planner) => Promise<RepeatableTask>;
+export type TaskMaker = (planner: Planner) => RepeatableTask | Promise<RepeatableTask>;
 
 /** Does the work here, or as rank 0 of the executor's cluster, whose other ranks get its result. */
 export function withTasks<Result extends Partial<Attempt>>(
@@ -26,7 +26,7 @@ export function withTasks<Result extends Partial<Attempt>>(
 ): Promise<Result> {
   return (
     cluster?.together(target, options, work) ??
-    work(async (planner) => new PlanTask(planner, target))
+    work((planner) => new PlanTask(planner, target))
   );
 }
 
@@ -50,7 +50,9 @@ async function attempt(
 ): Promise<Attempt> {
   for (let thorough = false; ; thorough = true) {
     const planner = plannerFor(thorough);
-    const task = await makeTask(planner);
+    const made = makeTask(planner);
+    // Any wait would let a call that was made later take its turn first.
+    const task = made instanceof Promise ? await made : made;
     try {
       const outcome = await executor.run(task, options);
       return { ...outcome, planned: task.planned as PlannedJob };
