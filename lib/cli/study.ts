@@ -110,7 +110,8 @@ export const command: Command = {
   usage: '[OPTION]...',
   description: `Repeats the experiments of the Volcano papers on this machine, in a few minutes: the sort
 from its initial to its tuned settings, speed-up, exchange overhead, packet size and, if the MPI
-addon is built, exchange between ranks. It says which of their effects appear today. With --sweep it times the sort under your values instead.
+addon is built, exchange between ranks. It says which of their effects appear today. With --sweep
+it times the sort under your values instead.
 -S, --parallel and --set give the base that the experiments vary. The data goes on the devices
 that -T names, or in its first folder or TMPDIR, and is removed afterwards. --stats, --profile
 and --trace describe one final tuned sort. Exits 1 if a result is wrong.`,

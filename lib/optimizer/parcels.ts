@@ -13,7 +13,7 @@ export interface Parcels {
 const slack = 2;
 /** With less, the cost of a message shows. More gains nothing, and falls out of the cache. */
 const leastBytes = 16 * KiB;
-const mostBytes = 512 * KiB;
+const mostBytes = 1024 * KiB;
 
 /** Each of the members has a link to and from every other rank. Links take an eighth of the budget. */
 export function parcelsFor(budgetBytes: number, members: number, ranks: number): Parcels {

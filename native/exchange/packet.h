@@ -1,6 +1,7 @@
 // A packet: references to records, in a virtual cluster, with one pin for each record.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 
@@ -59,6 +60,11 @@ class Packet {
   // The record is still only lent, until `pinAdded`.
   void add(const Record& record) {
     reinterpret_cast<Record*>(header_ + 1)[header_->count++] = record;
+  }
+
+  void add(std::span<const Record> some) {
+    std::ranges::copy(some, reinterpret_cast<Record*>(header_ + 1) + header_->count);
+    header_->count += some.size();
   }
 
   // Returns the size of the clusters that the packet has come to pin.

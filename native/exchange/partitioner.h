@@ -1,11 +1,13 @@
-// Chooses each record's consumer.
+// Divides records among their consumers.
 #pragma once
 
-#include <algorithm>
+#include <array>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
+#include "record/batch.h"
 #include "record/hash.h"
 
 namespace volcano {
@@ -48,38 +50,24 @@ class Partitioner {
  public:
   // `home` is the producer's own consumer, or the one at which it starts its turns.
   Partitioner(const PartitionPlan& plan, const char* memory, uint32_t home, uint32_t consumers)
-      : plan_(plan), memory_(memory), consumers_(consumers), turn_(home) {}
+      : plan_(plan), memory_(memory), turn_(home), shares_(consumers) {}
 
-  // Not for broadcasts.
-  uint32_t consumerOf(const Record& record) {
-    if (plan_.partitioning == Partitioning::kHash) {
-      return scaleHash(hashBytes(plan_.key.of(memory_, record), plan_.seed) >> 32, consumers_);
-    }
-    if (plan_.isByProducer()) return turn_;
-    if (plan_.partitioning == Partitioning::kColumn) {
-      return static_cast<uint32_t>(loadWord(memory_ + record.offset + plan_.columnOffset)) /
-             plan_.columnStep % consumers_;
-    }
-    if (plan_.partitioning == Partitioning::kRange) {
-      const auto above = std::upper_bound(plan_.splitters.begin(), plan_.splitters.end(),
-                                          plan_.key.of(memory_, record));
-      return above - plan_.splitters.begin();
-    }
-    // A freed frame is used again at once, but then its records start over.
-    const bool sameCluster = record.frame == last_.frame && record.offset > last_.offset;
-    last_ = record;
-    if (plan_.partitioning == Partitioning::kRoundRobin || !sameCluster) {
-      turn_ = turn_ + 1 == consumers_ ? 0 : turn_ + 1;
-    }
-    return turn_;
-  }
+  // Of at most a batch. Each share keeps the records' order, and is lent until the next call.
+  void divide(std::span<const Record> records);
+  std::span<const Record>& shareOf(uint32_t consumer) { return shares_[consumer]; }
 
  private:
+  template <typename Choose>
+  void scatter(std::span<const Record> records, Choose consumerOf);
+  void deal(std::span<const Record> records);
+
   const PartitionPlan& plan_;
   const char* memory_;
-  uint32_t consumers_;
   uint32_t turn_;
   Record last_{};
+  std::vector<std::span<const Record>> shares_;
+  std::vector<uint32_t> ends_;
+  std::array<Record, kBatchRecords> divided_{};
 };
 
 }  // namespace volcano

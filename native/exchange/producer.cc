@@ -31,44 +31,39 @@ void Producer::run() {
 }
 
 void Producer::step() {
-  if (batch_.empty()) {
-    if (!port_.allConsumersLeft()) batch_ = input_->next();
+  if (!hasShares_) {
+    if (batch_.empty() && !port_.allConsumersLeft()) batch_ = input_->next();
     if (batch_.empty()) return finish();
+    const size_t count = std::min<size_t>(batch_.records.size(), plan_.packetRecords);
+    partitioner_.divide(batch_.records.first(count));
+    batch_.records = batch_.records.subspan(count);
   }
-  size_t done = 0;
-  for (bool sent = false; !sent && done < batch_.records.size(); ++done) {
-    const Record& record = batch_.records[done];
-    if (plan_.partition.partitioning != Partitioning::kBroadcast) {
-      sent = add(partitioner_.consumerOf(record), record);
-      continue;
-    }
-    for (uint32_t consumer = 0; consumer < outboxes_.size(); ++consumer) {
-      sent |= add(consumer, record);
-    }
+  hasShares_ = false;
+  for (uint32_t consumer = 0; consumer < outboxes_.size(); ++consumer) {
+    std::span<const Record>& share = partitioner_.shareOf(consumer);
+    if (share.empty()) continue;
+    port_.isRemote(consumer) ? pack(consumer, share) : add(consumer, share);
+    hasShares_ |= !share.empty();
   }
-  batch_.records = batch_.records.subspan(done);
-  if (batch_.empty()) endBatch();
+  if (!hasShares_ && batch_.empty()) endBatch();
 }
 
-inline bool Producer::add(uint32_t consumer, const Record& record) {
-  if (port_.isRemote(consumer)) return pack(consumer, record);
+void Producer::add(uint32_t consumer, std::span<const Record>& share) {
   Packet& packet = outboxes_[consumer].packet;
   if (!packet) packet = Packet(context_, plan_.packetRecords);
-  packet.add(record);
-  if (packet.header().count < plan_.packetRecords) return false;
-  send(consumer);
-  return true;
+  const size_t count = std::min<size_t>(share.size(), plan_.packetRecords - packet.header().count);
+  packet.add(share.first(count));
+  share = share.subspan(count);
+  if (packet.header().count == plan_.packetRecords) send(consumer);
 }
 
-inline bool Producer::pack(uint32_t consumer, const Record& record) {
+void Producer::pack(uint32_t consumer, std::span<const Record>& share) {
   PackedCluster& parcel = outboxes_[consumer].parcel;
-  const bool isFull = !parcel.hasRoomFor(record);
-  if (isFull) [[unlikely]] {
+  if (!parcel.hasRoomFor(share.front())) {
     sendParcel(consumer);
-    parcel = newParcel(context_.buffer, plan_.parcelBytes, record);
+    parcel = newParcel(context_.buffer, plan_.parcelBytes, share.front());
   }
-  parcel.add(context_.buffer.memory(), record);
-  return isFull;
+  share = share.subspan(parcel.addWhatFits(context_.buffer.memory(), share));
 }
 
 void Producer::endBatch() {

@@ -31,7 +31,8 @@ class Producer {
 
   void open() { input_->open(); }
   bool canStep();
-  // Works until it has sent a packet or has come to the end of a batch. Requires canStep.
+  // Sends at most one packet to each consumer, but for those that the end of a batch flushes.
+  // Requires canStep.
   void step();
   // Sends what other consumers still want. The input is closed only when they have all left, for
   // its records may stand for things that it owns, as runs do.
@@ -47,9 +48,9 @@ class Producer {
     std::vector<SpilledPacket> spilled;
   };
 
-  // Returns whether that filled and sent a packet.
-  bool add(uint32_t consumer, const Record& record);
-  bool pack(uint32_t consumer, const Record& record);
+  // These take from the front of `share` what one packet has room for.
+  void add(uint32_t consumer, std::span<const Record>& share);
+  void pack(uint32_t consumer, std::span<const Record>& share);
   void endBatch();
   void send(uint32_t consumer);
   void sendParcel(uint32_t consumer);
@@ -65,8 +66,9 @@ class Producer {
   std::unique_ptr<Iterator> input_;
   Partitioner partitioner_;
   std::vector<Outbox> outboxes_;
-  // What is left of the input's last batch.
+  // What is left of the input's last batch, beside the shares that the partitioner still holds.
   Batch batch_;
+  bool hasShares_ = false;
   // Consumers get whole clusters, or batches in their order.
   bool keepsClustersWhole_;
   bool keepsSequence_;

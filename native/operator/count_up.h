@@ -29,13 +29,16 @@ class CountUp : public Iterator {
     cluster_.release();
     if (count == 0) return {};
     cluster_ = context_.buffer.fixVirtual(count * recordSize_);
-    for (size_t index = 0; index < count; ++index) {
-      const auto number = static_cast<uint32_t>(next_++);
+    char* const memory = context_.buffer.memory();
+    Record record = makeRecord(cluster_.offset(), cluster_.frame(), recordSize_);
+    auto number = static_cast<uint32_t>(next_);
+    for (size_t index = 0; index < count; ++index, ++number) {
       const Integers integers{number, number + 1, number + 2, number + 3};
-      const uint64_t offset = cluster_.offset() + index * recordSize_;
-      std::memcpy(context_.buffer.memory() + offset, integers.data(), sizeof integers);
-      records_[index] = makeRecord(offset, cluster_.frame(), recordSize_);
+      std::memcpy(memory + record.offset, integers.data(), sizeof integers);
+      records_[index] = record;
+      record.offset += record.length;
     }
+    next_ += count;
     return {std::span(records_).first(count), next_, count == kBatchRecords};
   }
 

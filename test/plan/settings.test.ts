@@ -29,6 +29,7 @@ const extremes = {
   hugePages: ['off'],
   optimizer: ['off'],
   joinOrder: ['written'],
+  clusterTimeout: [1],
   instructionSet: addon().constants.instructionSets,
 };
 

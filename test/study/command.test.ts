@@ -1,5 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { hasMpi } from '../support/cluster.js';
 import {
   eventually,
   expectError,
@@ -35,7 +36,9 @@ test("the papers' study writes its page, its data and a summary, and leaves noth
   const { file, options } = folders(hostile);
   const args = ['study', ...tiny, '--parallel', '2', '--set', 'directIo=off', '-T', hostile];
   const result = await volcano([...args, '-o', 'study.html', '-o', 'study.json'], options);
-  expect(result).toMatchObject({ status: 0, stderr: 'study: profiling\nstudy: round 1 of 1\n' });
+  const ranks = hasMpi ? 'study: exchange between ranks\n' : '';
+  const stderr = `study: profiling\nstudy: round 1 of 1\n${ranks}`;
+  expect(result).toMatchObject({ status: 0, stderr });
   expect(result.stdout.toString()).toMatch(/^Initial settings +2\b[\s\S]*^Cannot tell today:/m);
   expect(readdirSync(file(), { recursive: true }).sort()).toEqual([
     hostile,
@@ -64,7 +67,7 @@ test("the papers' study writes its page, its data and a summary, and leaves noth
   }
 
   const page = readFileSync(file('study.html'), 'utf8');
-  expect(page.match(/<canvas /g)).toHaveLength(4);
+  expect(page.match(/<canvas /g)).toHaveLength(hasMpi ? 5 : 4);
   for (const { title } of effects) expect(page).toContain(title);
   expect(page.slice(0, page.indexOf('<script>'))).not.toMatch(/NaN|undefined|Infinity|<img/);
   expect(page).toContain('&#60;img src=x');

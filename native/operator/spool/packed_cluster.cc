@@ -14,6 +14,26 @@ PackedCluster::Sealed PackedCluster::finish() {
   return {std::move(pin_), usedBytes};
 }
 
+size_t PackedCluster::addWhatFits(const char* memory, std::span<const Record> records) {
+  // In locals, for a store of bytes could change any member.
+  char* at = cursor_;
+  const char* const end = at + room_;
+  size_t count = 0;
+  for (const Record record : records) {
+    if (mostBytesOf(record) > static_cast<uint64_t>(end - at)) break;
+    const uint64_t bytes = uint64_t{record.keyLength} + record.length;
+    at = putLength(putLength(at, record.length), record.keyLength);
+    __builtin_prefetch(at + kPrefetchBytes, 1);
+    copyLoosely(at, memory + record.offset - record.keyLength, bytes);
+    at += bytes;
+    ++count;
+  }
+  cursor_ = at;
+  room_ = end - at;
+  count_ += count;
+  return count;
+}
+
 Batches PackedCluster::unpack(const char* memory, const Pin& cluster) {
   const auto takeLength = [](const char*& at) -> uint64_t {
     const auto length = static_cast<uint8_t>(*at++);
@@ -25,6 +45,7 @@ Batches PackedCluster::unpack(const char* memory, const Pin& cluster) {
     const std::span<Record> some = std::span(records).first(std::min(left, kBatchRecords));
     const char* at = next;
     for (Record& record : some) {
+      __builtin_prefetch(at + kPrefetchBytes);
       const uint64_t length = takeLength(at);
       const uint64_t keyLength = takeLength(at);
       record = makeRecord(at + keyLength - memory, cluster.frame(), length, keyLength);

@@ -34,6 +34,9 @@ class PackedCluster {
     append(putLength(putLength(cursor_, record.length), record.keyLength), memory, record);
   }
 
+  // Returns how many of them there was room for.
+  size_t addWhatFits(const char* memory, std::span<const Record> records);
+
   // How many of these there is room for.
   size_t countFitting(std::span<const Record> records) const {
     size_t count = 0;
@@ -70,6 +73,8 @@ class PackedCluster {
 
  private:
   static constexpr uint8_t kLongLength = 255;
+  // The cluster was last used by another processor as a rule.
+  static constexpr size_t kPrefetchBytes = 1024;
 
   static char* putLength(char* at, uint32_t length) {
     *at = static_cast<char>(std::min<uint32_t>(length, kLongLength));
