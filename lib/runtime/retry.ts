@@ -25,8 +25,7 @@ export function withTasks<Result extends Partial<Attempt>>(
   work: (makeTask: TaskMaker) => Promise<Result>,
 ): Promise<Result> {
   return (
-    cluster?.together(target, options, work) ??
-    work((planner) => new PlanTask(planner, target))
+    cluster?.together(target, options, work) ?? work((planner) => new PlanTask(planner, target))
   );
 }
 

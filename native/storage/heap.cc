@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstring>
 #include <ranges>
 #include <utility>
 
@@ -79,6 +80,11 @@ std::vector<uint64_t> Heap::claimPages(Range range) {
 }
 
 void Heap::give(const Block& block) {
+#ifdef VOLCANO_SANITIZED
+  // AddressSanitizer cannot follow memory between processes, so a use after the last pin must show
+  // in the results instead.
+  std::memset(memory() + block.range.start, 0xdb, block.range.bytes);
+#endif
   const Guard guard(shared_.lock, Wait::kAllocator);
   free_.give(block.range);
   nextFreeNumber_[block.number] = std::exchange(shared_.freeNumber, block.number);

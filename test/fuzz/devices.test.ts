@@ -104,8 +104,8 @@ async function fuzz(path: string, rounds: number, uses: (name: string) => (() =>
       await judge(() => `seed ${seed}, round ${round}, ${kind} of ${name}, use ${at}`, use);
     }
   }
-  expect(counts.DAMAGED).toBeGreaterThan(rounds / 10);
-  expect(counts.success).toBeGreaterThan(rounds);
+  expect(counts.DAMAGED).toBeGreaterThan((rounds * depth) / 10);
+  expect(counts.success).toBeGreaterThan(rounds * depth);
 }
 
 const options = { memory: '16M', parallel: 1, settings: { hugePages: 'off' } };

@@ -97,8 +97,8 @@ test('a damaged plan in JSON runs, or is refused in words', deep, async () => {
       () => engine.collect(new Plan(checkQuery(json, 'plan'))),
     );
   }
-  expect(counts.success).toBeGreaterThan(30);
-  expect(counts.INVALID_ARGUMENT).toBeGreaterThan(30);
+  expect(counts.success).toBeGreaterThan(30 * depth);
+  expect(counts.INVALID_ARGUMENT).toBeGreaterThan(30 * depth);
 });
 
 test('a damaged physical plan runs, or is refused in words', deep, async () => {
@@ -133,6 +133,6 @@ test('a damaged physical plan runs, or is refused in words', deep, async () => {
       () => run(job),
     );
   }
-  expect(counts.success).toBeGreaterThan(50);
-  expect(counts.INVALID_PLAN).toBeGreaterThan(50);
+  expect(counts.success).toBeGreaterThan(50 * depth);
+  expect(counts.INVALID_PLAN).toBeGreaterThan(50 * depth);
 });

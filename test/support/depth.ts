@@ -5,4 +5,4 @@ export const depth = Number(process.env.VOLCANO_DEPTH ?? 1);
 export const seed = Number(process.env.VOLCANO_SEED ?? 1);
 
 /** For tests whose length goes by the depth. */
-export const deep = { timeout: 120_000 * depth };
+export const deep = { timeout: 120_000 * Math.max(depth, 1) };

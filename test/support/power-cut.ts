@@ -11,7 +11,7 @@ export function watching(devices: string[], variables: Record<string, string>) {
   const library = resolve('build/Release/power_cut.so');
   return {
     ...process.env,
-    LD_PRELOAD: library,
+    LD_PRELOAD: [process.env.LD_PRELOAD ?? [], library].flat().join(':'),
     POWER_CUT_DEVICES: devices.join(':'),
     ...variables,
   };
