@@ -61,22 +61,3 @@ export function fromAddon(error: unknown): VolcanoError {
 export function isInterruption(error: unknown): boolean {
   return (error as NodeJS.ErrnoException).code === 'EINTR';
 }
-
-const systemErrors: Record<string, readonly [ErrorCode, advice: string]> = {
-  ENOENT: ['IO', '; check the path'],
-  ENOTDIR: ['IO', '; check the path'],
-  EACCES: ['IO', '; check its permissions'],
-  EMFILE: ['IO', '; raise `ulimit -n` or lower --parallel'],
-  ENOMEM: ['OUT_OF_MEMORY', '; lower the budget with -S'],
-  ENOSPC: ['NO_SPACE', ''],
-};
-
-/** An error from `node:fs`, in the words of the addon's. */
-export function fromSystem(error: unknown, action: string, subject: string): VolcanoError {
-  const { code, message } = error as NodeJS.ErrnoException;
-  const reason = /^\w+: ([^,]+)/.exec(message)?.[1] ?? message;
-  const [kind, advice] = systemErrors[code ?? ''] ?? ['IO', ''];
-  return new VolcanoError(kind, `cannot ${action} ${subject}: ${reason}${advice}`, {
-    cause: error,
-  });
-}

@@ -1,8 +1,8 @@
 // Where an addon that was compiled on this machine is kept.
-import { lstatSync, mkdirSync, readFileSync } from 'node:fs';
+import { lstatSync, mkdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
-import { packagePath } from './package-path.js';
+import { packagePath, sourceHash } from './package-path.js';
 
 export interface Place {
   readonly addon: string;
@@ -20,7 +20,7 @@ export function cachePlaces(): Place[] {
     ...(isAbsolute(cache) ? [join(cache, 'volcano-engine')] : []),
     join(tmpdir(), `volcano-engine-${process.geteuid?.()}`),
   ];
-  const name = `${process.arch}-${readFileSync(packagePath('dist/source-hash'), 'utf8')}`;
+  const name = `${process.arch}-${sourceHash()}`;
   return folders.map((folder) => ({
     addon: join(folder, name, 'volcano.node'),
     privateFolder: folder,

@@ -159,6 +159,10 @@ export interface Addon {
   acceptsPositionedWrites(target: FileTarget): boolean;
   /** Looks at parts of a table, as `runSurvey` in native/job/decode_tables.cc reads them. */
   surveyTable(request: object): RunningSurvey;
+  describeErrno(failure: { number: number; action: string; subject: string }): {
+    code: ErrorCode;
+    message: string;
+  };
   /** The engine's end and the worker's. The caller closes both. */
   openChannel(): [number, number];
   readonly Worker: new (options: {

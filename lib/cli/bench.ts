@@ -1,7 +1,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fromSystem, invalidArgument } from '../addon/error.js';
+import { invalidArgument } from '../addon/error.js';
+import { fromSystem } from '../addon/system-error.js';
 import { generateRecords, isSortOf, sortRecords } from '../plan/sort-benchmark.js';
 import { formatBytes } from '../profile/format.js';
 import type { Outcome } from '../runtime/executor.js';

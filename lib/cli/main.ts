@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { invalidArgument, VolcanoError } from '../addon/error.js';
-import { packagePath } from '../addon/package-path.js';
+import { packageVersion } from '../addon/package-path.js';
 import { printable } from '../profile/format.js';
 import { type Option, parseArguments } from './arguments.js';
 import { type Command, formatColumns, formatHelp } from './command.js';
@@ -48,8 +47,7 @@ Examples:
 }
 
 function version(): string {
-  const manifest = readFileSync(packagePath('package.json'), 'utf8');
-  return `volcano ${(JSON.parse(manifest) as { version: string }).version}\n`;
+  return `volcano ${packageVersion()}\n`;
 }
 
 async function dispatch([name, ...words]: readonly string[], signal: AbortSignal): Promise<number> {

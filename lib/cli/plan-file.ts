@@ -1,7 +1,9 @@
 // The plan and the parameters that `run` and `explain` are given.
+
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { fromSystem, invalidArgument, VolcanoError } from '../addon/error.js';
+import { invalidArgument, VolcanoError } from '../addon/error.js';
+import { fromSystem } from '../addon/system-error.js';
 import { isPlan, Plan } from '../plan/builder.js';
 import { checkQuery } from '../plan/check-query.js';
 import { importModule } from '../runtime/functions/load.js';

@@ -1,4 +1,5 @@
 // What the commands on tables have in common: their inputs, their options, and running their plan.
+
 import { invalidArgument } from '../addon/error.js';
 import type { OutputFormat } from '../optimizer/query.js';
 import type { Plan } from '../plan/builder.js';
@@ -10,6 +11,7 @@ import type { Arguments, Option } from './arguments.js';
 import { parseField, recordsOf } from './records.js';
 import { clusterOption, outputOptions, planOptions, runPlan } from './run-plan.js';
 import { dialectOptions, tableOptionsOf } from './table-options.js';
+import { printWarning } from './terminal.js';
 
 export const resultOptions: readonly Option[] = [
   { short: 'o', long: 'output', value: 'FILE', help: 'write there; it may be an input' },
@@ -103,7 +105,14 @@ export async function runQuery(
     args,
     signal,
     (thorough) =>
-      new QueryPlanner(plan.node, { parameters: {}, ...request, format, path, thorough }),
+      new QueryPlanner(plan.node, {
+        parameters: {},
+        ...request,
+        format,
+        path,
+        thorough,
+        warn: printWarning,
+      }),
     path,
   );
   return 0;

@@ -1,4 +1,5 @@
 // The files that --profile, --trace and a study's -o name.
+
 import {
   accessSync,
   constants,
@@ -9,7 +10,8 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import { fromSystem, invalidArgument, VolcanoError } from '../addon/error.js';
+import { invalidArgument, VolcanoError } from '../addon/error.js';
+import { fromSystem } from '../addon/system-error.js';
 import { resolveSettings } from '../plan/settings.js';
 import { resolveOutput } from '../runtime/output.js';
 import { identityOf } from '../storage/volume.js';

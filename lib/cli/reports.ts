@@ -1,6 +1,6 @@
 // --stats, --profile and --trace.
 import { invalidArgument } from '../addon/error.js';
-import { isStoredPath, parseStoredPath } from '../plan/paths.js';
+import { isStoredPath, parseStoredPath, withRank } from '../plan/paths.js';
 import { printable } from '../profile/format.js';
 import type { Profile, Trace } from '../profile/types.js';
 import type { RunOptions } from '../runtime/executor.js';
@@ -37,8 +37,10 @@ export async function reportsFor(
   paths: readonly string[],
   output: string | undefined,
 ): Promise<Reports> {
-  const [profilePaths, tracePaths] = [args.all('profile'), args.all('trace')];
-  const taken = dataPathsOf(args, paths, output);
+  // On a cluster, rank 0 writes them for all.
+  const own = (path: string): string => (args.has('cluster') ? withRank(path, 0) : path);
+  const [profilePaths, tracePaths] = [args.all('profile').map(own), args.all('trace').map(own)];
+  const taken = dataPathsOf(args, paths, output).map(own);
   for (const path of [...profilePaths, ...tracePaths]) {
     checkReportPath(path, taken);
     taken.push(path);

@@ -1,4 +1,5 @@
 // `volcano sort` of stored tables.
+
 import type { Plan } from '../plan/builder.js';
 import { col } from '../plan/expression.js';
 import { read } from '../plan/records.js';
@@ -9,6 +10,7 @@ import type { Planner, Site } from '../runtime/task.js';
 import type { Arguments } from './arguments.js';
 import { lineOptionNames, refuseOptions } from './sort/planner.js';
 import { parseKey } from './sort-table.js';
+import { printWarning } from './terminal.js';
 
 async function sortOf(args: Arguments, paths: readonly string[], site: Site): Promise<Plan> {
   const forLines = [...lineOptionNames, 'merge', 'field-separator'];
@@ -51,7 +53,7 @@ export function orStoredTable(records: Planner, args: Arguments, path: string): 
       if (!isTable) return records.plan(site);
       const { QueryPlanner } = await import('../runtime/query.js');
       const { node } = await sortOf(args, paths, site);
-      return new QueryPlanner(node, { parameters: {}, path }).plan(site);
+      return new QueryPlanner(node, { parameters: {}, path, warn: printWarning }).plan(site);
     },
   };
 }

@@ -5,7 +5,7 @@ import type { SettledKey, TableSort, TableSortKey } from '../runtime/tables/sort
 import type { Arguments, Option } from './arguments.js';
 import { runPlan } from './run-plan.js';
 import { dialectOptions, tableOptionsOf } from './table-options.js';
-import { printError } from './terminal.js';
+import { printError, printWarning } from './terminal.js';
 
 export { isTableFormat } from '../plan/table-options.js';
 
@@ -57,7 +57,7 @@ export async function sortTable(
     return sorter;
   };
   await runPlan(args, signal, plannerFor, output);
-  const warnings = sorter.warnings.map((warning) => `volcano: warning: ${warning}`);
   const keys = args.has('stats') ? sorter.keys.map(describeKey) : [];
-  for (const line of [...keys, ...warnings]) printError(`${printable(line)}\n`);
+  for (const line of keys) printError(`${printable(line)}\n`);
+  for (const warning of sorter.warnings) printWarning(warning);
 }

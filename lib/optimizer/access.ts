@@ -1,9 +1,12 @@
 // Access paths: whether to scan a stored table, or to fetch the rows that its indexes name.
+
 import { mapColumns, type Scalar } from '../plan/scalar.js';
 import { ridColumn } from '../plan/stored.js';
 import type { Binding } from './bind/bound.js';
 import { type Restriction, rangesOf, restrictionsOf } from './key-ranges.js';
 import type { Column, Ordering, Relation, Scan } from './relation.js';
+import { allOf } from './rewrite/predicates.js';
+import { sampledAs } from './selectivity.js';
 import { indexTable, type Member, StoredTable, type TableIndex } from './stored-table.js';
 import type { ColumnStatistics } from './table.js';
 
@@ -32,21 +35,6 @@ interface Probe {
 
 function operandsOf(op: 'and' | 'or', scalar: Scalar): Scalar[] {
   return scalar.op === op ? scalar.args.flatMap((arg) => operandsOf(op, arg)) : [scalar];
-}
-
-function allOf(predicates: readonly Scalar[]): Scalar {
-  const [first, second] = predicates;
-  return first && !second ? first : { op: 'and', type: 'boolean', args: predicates };
-}
-
-/** As a sample holds it. */
-function sampledAs(scalar: Scalar): number | string | undefined {
-  if (scalar.op !== 'literal' || scalar.text === undefined) return undefined;
-  const { type, text } = scalar;
-  if (type === 'string') return text;
-  if (type === 'boolean') return Number(text === 'true');
-  if (type === 'date') return Date.parse(text) / 86_400_000;
-  return type === 'timestamp' ? Date.parse(text) : Number(text);
 }
 
 /** The planner's statistics are of columns, so those of a function come from its index. */
@@ -103,7 +91,9 @@ function chooseProbes(
       const restrictions = restrictionsOf(keys, predicates);
       const share = restrictions.reduce((product, restriction, at) => {
         const own = keys[at]?.op === 'column' ? undefined : index.statistics?.columns[at];
-        const part = own ? shareOf(restriction, own) : selectivityOf(allOf(restriction.predicates));
+        const part = own
+          ? shareOf(restriction, own)
+          : selectivityOf(allOf(restriction.predicates) as Scalar);
         return product * Math.min(part, 1);
       }, 1);
       const probe = { index, keys, restrictions, rows: share * records };
@@ -184,5 +174,5 @@ export function chooseAccess(
   const input: Relation = isAlone
     ? (parts[0]?.input as Relation)
     : { op: 'concat', columns: columnsOf(scan.fields), parts };
-  return { op: 'filter', input, predicate: allOf(conjuncts) };
+  return { op: 'filter', input, predicate: allOf(conjuncts) as Scalar };
 }

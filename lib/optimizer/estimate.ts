@@ -18,6 +18,9 @@ const groupShare = 1 / 4;
 const usualTextBytes = 16;
 const valuesOfFunction: Partial<Record<Scalar['op'], number>> = { literal: 1, month: 12, day: 31 };
 
+/** In a hash match: a table's entry and buckets, a reference, and a key of a few bytes. */
+export const bytesBesideBuiltRow = 56;
+
 export function rowBytesOf(columns: readonly Column[]): number {
   const textOf = (column: Column): number =>
     isText(column.type) ? (column.textBytes ?? usualTextBytes) : 0;

@@ -54,7 +54,7 @@ export type Sink = {
   | { readonly kind: 'stored'; readonly parts: readonly { readonly device: number }[] }
 );
 
-export function takesOneWriter(sink: Sink | undefined): boolean {
+function takesOneWriter(sink: Sink | undefined): boolean {
   return sink?.kind === 'file' && !sink.output.positioned;
 }
 

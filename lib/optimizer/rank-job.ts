@@ -79,6 +79,37 @@ function ownLeaf(node: Operator, cluster: JobCluster): Operator | undefined {
   }
 }
 
+type TableScan = Extract<Operator, { op: 'tableRows' | 'tableKeys' }>;
+
+/** Where the ranks that read a table's inputs start again from a lower one; and both ends. */
+function cutsOf(scan: TableScan, ranks: number): number[] {
+  const isDivided = (at: number): boolean =>
+    'inputs' in scan && scan.inputs[at]?.copies !== undefined;
+  const rankAt = (at: number, ifDivided: number): number =>
+    isDivided(at) ? ifDivided : (scan.sources[at]?.rank ?? 0);
+  const startsAgain = (at: number): boolean =>
+    !(isDivided(at - 1) && isDivided(at)) && rankAt(at, 0) < rankAt(at - 1, ranks - 1);
+  return [...scan.sources.keys()]
+    .filter((at) => at === 0 || startsAgain(at))
+    .concat(scan.sources.length);
+}
+
+/** A table's scan, or what lies below it, for some of its inputs. */
+function slice(node: Operator, from: number, to: number): Operator {
+  const sources = 'sources' in node ? { sources: node.sources.slice(from, to) } : {};
+  const below =
+    'inputs' in node
+      ? { inputs: node.inputs.slice(from, to) }
+      : { input: slice((node as { input: Operator }).input, from, to) };
+  return { ...node, ...sources, ...below } as Operator;
+}
+
+/** One scan's rows are ordered by rank, so `a{rank} b{rank}` takes two to keep the order of its paths. */
+function scansOf(scan: TableScan, ranks: number): Operator[] {
+  const cuts = cutsOf(scan, ranks);
+  return cuts.slice(1).map((to, at) => slice(scan, cuts[at] as number, to));
+}
+
 const leaves: readonly Operator['op'][] = [
   'scan',
   'tableText',
@@ -93,6 +124,10 @@ function ownTree(node: Operator, cluster: JobCluster, isNumbered = false): Opera
   const { rank } = cluster;
   const numbered = (input: Operator): Operator =>
     isNumbered || rank === 0 ? input : { op: 'renumber', input, first: rank * sequencesPerRank };
+  if (node.op === 'tableRows' || node.op === 'tableKeys') {
+    const scans = scansOf(node, cluster.ranks);
+    if (scans.length > 1) return ownTree({ op: 'concatenate', inputs: scans }, cluster, isNumbered);
+  }
   if (leaves.includes(node.op)) {
     const leaf = ownLeaf(node, cluster);
     return leaf ? numbered(leaf) : { op: 'countUp', count: 0 };

@@ -29,6 +29,12 @@ export interface Source {
   readonly mayHoldNewlines: boolean;
 }
 
+/** Undefined unless all their sizes are known. */
+export function totalBytes(inputs: readonly { readonly bytes?: number }[]): number | undefined {
+  const total = inputs.reduce((sum, { bytes }) => sum + (bytes ?? Number.NaN), 0);
+  return Number.isNaN(total) ? undefined : total;
+}
+
 /** Whether only one process can read it. */
 export function hasStream(source: Pick<Source, 'groups'>): boolean {
   return source.groups.some(({ kind }) => kind === 'streams');

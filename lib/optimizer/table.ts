@@ -51,6 +51,8 @@ export interface Table {
   /** Estimates, if there are any. */
   readonly rows?: number;
   readonly bytes?: number;
+  /** It has not even a header, so it has only the columns that were known to be needed. */
+  readonly isVoid?: boolean;
   /** Workers need the caller's standard input. */
   readonly sharesStandardInput?: boolean;
   /** From the catalog or a sample, if there is either. */

@@ -1,5 +1,6 @@
 import { isAbsolute } from 'node:path';
-import { fromSystem, invalidArgument } from '../addon/error.js';
+import { invalidArgument } from '../addon/error.js';
+import { fromSystem } from '../addon/system-error.js';
 
 /** Unlike `path.resolve`, leaves `link/..` and a final slash for the kernel to judge. */
 export function absolute(path: string): string {
@@ -19,6 +20,11 @@ export function descriptorOf(path: string): number | undefined {
   if (standard >= 0) return standard;
   const digits = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path)?.[1];
   return digits === undefined ? undefined : Number(digits);
+}
+
+/** Standard input has nothing left the second time. */
+export function withStandardInputOnce<Path>(paths: readonly Path[]): Path[] {
+  return paths.filter((path, at) => path !== '-' || paths.indexOf(path) === at);
 }
 
 /** On a cluster, such a path names a part on each rank. */

@@ -19,6 +19,10 @@ export function formatTable(rows: readonly (readonly string[])[]): string[] {
   );
 }
 
+export function formatCount(count: number): string {
+  return count.toLocaleString('en-US');
+}
+
 export function formatPercent(fraction: number): string {
   return `${(100 * fraction).toFixed(0)}%`;
 }

@@ -1,4 +1,5 @@
 // Looks at a plan's inputs before it is planned, so that a bad one fails before any work is done.
+
 import {
   accessSync,
   constants,
@@ -8,9 +9,9 @@ import {
   type Stats,
   statSync,
 } from 'node:fs';
-import { fromSystem } from '../addon/error.js';
 import { addon } from '../addon/load.js';
 import type { InputFacts } from '../addon/surface.js';
+import { fromSystem } from '../addon/system-error.js';
 import { MiB } from '../optimizer/resources.js';
 import type { InputGroup } from '../optimizer/source.js';
 import { absolute, descriptorOf } from '../plan/paths.js';
@@ -23,7 +24,7 @@ interface Inspected extends StreamInput {
 }
 
 /** A stream that ends within this many bytes is a small job, and starts no worker. */
-const peekBytes = 2 * MiB;
+export const peekBytes = 2 * MiB;
 /** A shorter file is read as fast through the kernel's cache. */
 const leastDirectBytes = 32 * MiB;
 const longestPauseMilliseconds = 16;

@@ -1,8 +1,10 @@
 // Decides how a job's output is written: replaced whole, or in place.
+
 import { lstatSync, readlinkSync, statSync } from 'node:fs';
 import { dirname, isAbsolute } from 'node:path';
-import { fromSystem, VolcanoError } from '../addon/error.js';
+import { VolcanoError } from '../addon/error.js';
 import { addon } from '../addon/load.js';
+import { fromSystem } from '../addon/system-error.js';
 import { absolute, descriptorOf } from '../plan/paths.js';
 import type { Output } from '../plan/physical.js';
 import type { Settings } from '../plan/settings.js';

@@ -25,11 +25,17 @@ export interface QueryRequest {
   readonly sharedTypes?: readonly string[];
   /** Whole rows are duplicates only if their fields are spelt alike. */
   readonly comparesText?: boolean;
+  /** By default, warnings are the process's. */
+  readonly warn?: (warning: string) => void;
   /** Changes the query once its columns are known. */
   readonly adjust?: (bound: Bound, binding: Binding) => Bound;
 }
 
 const outputFormats: readonly OutputFormat[] = ['rows', 'csv', 'tsv', 'jsonl', 'lines', 'fixed'];
+
+function emitWarning(warning: string): void {
+  process.emitWarning(warning, 'VolcanoWarning');
+}
 
 export class QueryPlanner implements InferringPlanner {
   readonly paths: readonly string[];
@@ -76,6 +82,7 @@ export class QueryPlanner implements InferringPlanner {
     });
     const written = await binder.bind(node);
     this.#checkSharedTypes();
+    for (const warning of binder.binding.warnings) (this.#request.warn ?? emitWarning)(warning);
     const bound = this.#request.adjust?.(written, binder.binding) ?? written;
     this.fields = bound.outputs.map(({ name, column }) => ({ name, type: column.type }));
 

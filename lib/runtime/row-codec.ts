@@ -78,7 +78,7 @@ export function rowDecoder(fields: readonly Field[]): RowDecoder {
 }
 
 /** A row without a column called `constructor` still inherits one. */
-export function propertyOf(row: RowObject, name: string): unknown {
+function propertyOf(row: RowObject, name: string): unknown {
   return name in Object.prototype && !Object.hasOwn(row, name) ? undefined : row[name];
 }
 

@@ -1,9 +1,9 @@
 // Finds a plan's inputs, in files and on devices, and the one format that they have.
 
 import { VolcanoError } from '../addon/error.js';
-import type { InputGroup, Source } from '../optimizer/source.js';
+import { type InputGroup, type Source, totalBytes } from '../optimizer/source.js';
 import type { Read, RecordFormat } from '../plan/logical.js';
-import { isStoredPath, parseStoredPath, withRank } from '../plan/paths.js';
+import { isStoredPath, parseStoredPath, withRank, withStandardInputOnce } from '../plan/paths.js';
 import type { Settings } from '../plan/settings.js';
 import { fileAttributesOf, formatOf } from '../storage/entries.js';
 import { findFile, isUnterminated, type Part } from '../storage/partitioned.js';
@@ -57,8 +57,7 @@ export async function resolveSource(
   volumes: JobVolumes,
   signal: AbortSignal,
 ): Promise<Source> {
-  // Standard input has nothing left the second time.
-  const paths = read.paths.filter((path, at) => path !== '-' || read.paths.indexOf('-') === at);
+  const paths = withStandardInputOnce(read.paths);
   const groups: InputGroup[] = [];
   let { format, columns } = read;
   let endsUnterminated = false;
@@ -83,15 +82,11 @@ export async function resolveSource(
     endsUnterminated = paths.length === 1 && isUnterminated(parts);
     groups.push(group);
   }
-  const sizes = groups
-    .map(({ bytes }) => bytes ?? Number.NaN)
-    .reduce((sum, bytes) => sum + bytes, 0);
-  const bytes = Number.isNaN(sizes) ? undefined : sizes;
   return {
     format: format ?? { kind: 'lines' },
     columns,
     groups,
-    bytes,
+    bytes: totalBytes(groups),
     endsUnterminated,
     mayHoldNewlines,
   };

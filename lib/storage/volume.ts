@@ -1,8 +1,10 @@
 // Opening and formatting devices.
+
 import { closeSync, openSync, readdirSync, readFileSync, readSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { fromAddon, fromSystem, isInterruption, VolcanoError } from '../addon/error.js';
+import { fromAddon, isInterruption, VolcanoError } from '../addon/error.js';
 import { addon } from '../addon/load.js';
+import { fromSystem } from '../addon/system-error.js';
 import type { Volume } from '../addon/volume-surface.js';
 import { absolute } from '../plan/paths.js';
 

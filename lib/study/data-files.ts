@@ -1,9 +1,11 @@
 // Where a study keeps its input and output: in a folder of its own, or partitioned over devices.
+
 import { randomUUID } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fromSystem, invalidArgument } from '../addon/error.js';
+import { invalidArgument } from '../addon/error.js';
+import { fromSystem } from '../addon/system-error.js';
 import { absolute, parseStoredPath } from '../plan/paths.js';
 import { isDevice } from '../runtime/task.js';
 import { entriesNamed } from '../storage/entries.js';

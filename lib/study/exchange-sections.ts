@@ -1,8 +1,8 @@
 // The page's sections on the exchange paper.
-import { formatDuration } from '../profile/format.js';
+import { formatCount, formatDuration } from '../profile/format.js';
 import { html, type Markup } from '../profile/html.js';
 import { barChart, colours, logChart } from './charts.js';
-import { formatCount, formatRange, marked } from './figures.js';
+import { formatRange, marked } from './figures.js';
 import { paperExchangeRecords, paperOverhead, paperPackets } from './papers.js';
 import { marksOf, table } from './tables.js';
 import type { ExchangePoint, OverheadName, PaperResults, Range } from './types.js';

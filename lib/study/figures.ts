@@ -29,7 +29,3 @@ export function formatChange(ratio: number): string {
   const size = formatPercent(Math.abs(ratio - 1));
   return size === '0%' ? 'the same time' : `${size} ${ratio < 1 ? 'less' : 'more'} time`;
 }
-
-export function formatCount(count: number): string {
-  return count.toLocaleString('en-US');
-}

@@ -1,6 +1,6 @@
 // From measurements and their spread to a verdict and its sentence.
-import { formatDuration, formatPercent } from '../profile/format.js';
-import { formatChange, formatCount, formatFactor } from './figures.js';
+import { formatCount, formatDuration, formatPercent } from '../profile/format.js';
+import { formatChange, formatFactor } from './figures.js';
 import { type Change, changeOf, changeOfRatio, ratioOf } from './spread.js';
 import type { Finding, Point, Range, SortPoint, Spread } from './types.js';
 

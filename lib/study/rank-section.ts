@@ -1,9 +1,15 @@
 // What a study says of the exchange between ranks, on its page and in its summary.
-import { formatBytes, formatDuration, formatTable, printable } from '../profile/format.js';
+import {
+  formatBytes,
+  formatCount,
+  formatDuration,
+  formatTable,
+  printable,
+} from '../profile/format.js';
 import { html, type Markup } from '../profile/html.js';
 import { groupBy } from '../profile/sums.js';
 import { colours, logChart } from './charts.js';
-import { formatCount, formatRange } from './figures.js';
+import { formatRange } from './figures.js';
 import { table } from './tables.js';
 import type { RankPoint, RankResults } from './types.js';
 

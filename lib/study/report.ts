@@ -1,10 +1,10 @@
 // A study as one page that works offline.
-import { formatBytes, formatDuration } from '../profile/format.js';
+import { formatBytes, formatCount, formatDuration } from '../profile/format.js';
 import { html, type Markup, page } from '../profile/html.js';
 import { style } from '../profile/style.js';
 import { barChart } from './charts.js';
 import { overheadSection, packetsSection } from './exchange-sections.js';
-import { formatCount, marked, verdictWords } from './figures.js';
+import { marked, verdictWords } from './figures.js';
 import { citations } from './papers.js';
 import { rankSection } from './rank-section.js';
 import { speedUpSection, stepsSection } from './sort-sections.js';

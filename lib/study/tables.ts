@@ -1,7 +1,7 @@
 // The tables that several sections of the page share.
-import { formatBytes, formatDuration } from '../profile/format.js';
+import { formatBytes, formatCount, formatDuration } from '../profile/format.js';
 import { type Content, html, type Markup } from '../profile/html.js';
-import { formatCount, formatRange, marked, oversubscribedNote, verdictWords } from './figures.js';
+import { formatRange, marked, oversubscribedNote, verdictWords } from './figures.js';
 import type { Effect, Point, SortPoint } from './types.js';
 
 export function table(head: readonly string[], rows: readonly (readonly Content[])[]): Markup {

@@ -1,6 +1,12 @@
 // The short summary that a study prints.
-import { formatBytes, formatDuration, formatTable, printable } from '../profile/format.js';
-import { formatCount, formatRange, marked, oversubscribedNote, verdictWords } from './figures.js';
+import {
+  formatBytes,
+  formatCount,
+  formatDuration,
+  formatTable,
+  printable,
+} from '../profile/format.js';
+import { formatRange, marked, oversubscribedNote, verdictWords } from './figures.js';
 import { rankLines } from './rank-section.js';
 import type { PaperStudy, Point, SortPoint, Study } from './types.js';
 

@@ -50,6 +50,13 @@ Value stageFile(const Value& output) {
   return {};
 }
 
+Value describeErrno(const Value& failure) {
+  const Error error = systemError(static_cast<int>(failure.integer("number", 1, 4095)),
+                                  failure.text("action"), failure.text("subject"));
+  return Value::Fields{{"code", kErrorCodeNames[static_cast<size_t>(error.code())]},
+                       {"message", error.what()}};
+}
+
 Value createChannel(const Value&) {
   auto [own, workers] = openChannel();
   return Value::List{static_cast<double>(own.release()), static_cast<double>(workers.release())};
@@ -112,6 +119,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("inspectLocale", Napi::Function::New<plainFunction<describeLocale>>(env));
   exports.Set("isReadable", Napi::Function::New<plainFunction<isReadable>>(env));
   exports.Set("acceptsPositionedWrites", Napi::Function::New<plainFunction<inspectOutput>>(env));
+  exports.Set("describeErrno", Napi::Function::New<plainFunction<describeErrno>>(env));
   exports.Set("openChannel", Napi::Function::New<plainFunction<createChannel>>(env));
   exports.Set("surveyTable", Napi::Function::New<surveyTable>(env));
   exports.Set("Worker", WorkerHandle::define(env));

@@ -80,15 +80,4 @@ inline int compareKeys(Key a, Key b, size_t depth = 0) {
   return orderAt(a, b, commonPrefix(a, b, depth));
 }
 
-// Depends on the bytes alone, so every process sends equal keys to the same place.
-inline uint64_t hashKey(Key key) {
-  constexpr uint64_t kOdd = 0x9e3779b97f4a7c15;
-  uint64_t hash = key.size() * kOdd;
-  for (size_t depth = 0; depth < key.size(); depth += 8) {
-    const __uint128_t product = static_cast<__uint128_t>(hash ^ keyWord(key, depth)) * kOdd;
-    hash = static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
-  }
-  return hash * kOdd;
-}
-
 }  // namespace volcano

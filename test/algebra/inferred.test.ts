@@ -1,7 +1,7 @@
 // Columns whose types the files leave in doubt.
 import { writeFileSync } from 'node:fs';
 import { text as textOf } from 'node:stream/consumers';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { col, csv, max, sum } from '../../dist/index.js';
 import { openEngine } from '../support/engine.js';
 import { scratch } from '../support/scratch.js';
@@ -41,6 +41,32 @@ test('a stray value among numbers is named, and never makes a maximum one of tex
   expect(await engine.collect(greatest(tableOf(text, { types: { n: 'string' } })))).toEqual([
     { n: 'N/A' },
   ]);
+});
+
+test('a sort warns if a stray value makes it compare numbers as text', async () => {
+  const engine = await openEngine({ parallel: 1 });
+  const emit = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  onTestFinished(() => emit.mockRestore());
+  const text = 'k,n\na,10\nb,9\nc,N/A\n';
+  await engine.collect(tableOf(text).sort(['k']));
+  await engine.collect(tableOf(text, { types: { n: 'string' } }).sort(['n']));
+  expect(emit).not.toHaveBeenCalled();
+  const rows = await engine.collect(tableOf(text).sort(['n']));
+  expect(rows.map(({ n }) => n)).toEqual(['10', '9', 'N/A']);
+  expect(emit.mock.calls).toEqual([
+    [expect.stringContaining("'N/A' is not a number"), 'VolcanoWarning'],
+  ]);
+});
+
+test('an empty file is named as the reason why a join lacks a column', async () => {
+  const engine = await openEngine({ parallel: 1 });
+  const countries = (customers) =>
+    engine.collect(
+      tableOf('k\n1\n').join(customers, { on: 'k', kind: 'left' }).select(['country']),
+    );
+  await expect(countries(tableOf(''))).rejects.toThrow(/^\S+ is empty, .* no column 'country'/);
+  const columns = { k: 'int32', country: 'string' };
+  expect(await countries(tableOf('', { columns }))).toEqual([{ country: null }]);
 });
 
 test('equal keys keep the spelling of the left side, whichever side is built', async () => {

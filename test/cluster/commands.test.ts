@@ -136,6 +136,29 @@ describe.skipIf(!hasMpi)('with --cluster', () => {
     );
   });
 
+  test.for(['csv', 'csv.gz'])(
+    'tables keep the order of their paths, shared or in parts: %s',
+    async (type) => {
+      const at = scratch();
+      for (const name of ['a0', 'a1', 'shared', 'b0', 'b1']) {
+        const text = `k,v\n${Array.from({ length: 6000 }, (_, id) => `${id % 7},${name} ${id}\n`).join('')}`;
+        writeFileSync(at(`${name}.${type}`), type === 'csv' ? text : gzipSync(text));
+      }
+      const paths = (names) => names.split(' ').map((name) => `${name}.${type}`);
+      for (const command of [
+        ['sort', '--format=csv', '--by=k', '--parallel=2', ...small],
+        ['distinct', '--by=v', '--parallel=2', ...small],
+      ]) {
+        const own = [...command, ...paths('a{rank} shared b{rank}'), '--profile=p{rank}.json'];
+        expect(digest(await succeed(at, 2, own))).toBe(
+          digest(await alone(at, [...command, ...paths('a0 a1 shared b0 b1')])),
+        );
+        const { operators } = JSON.parse(readFileSync(at('p0.json'), 'utf8'));
+        expect(operators.find(({ name }) => /^table(Rows|Keys)$/.test(name)).records).toBe(30_000);
+      }
+    },
+  );
+
   test('join, group and distinct give the rows that they give on one machine', async () => {
     const at = scratch();
     writeTables(at);

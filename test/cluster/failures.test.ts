@@ -23,7 +23,14 @@ import {
   onRanks,
   programOnRanks,
 } from '../support/cluster.js';
-import { childrenOf, eventually, expectError, isRunning, launch } from '../support/command.js';
+import {
+  childrenOf,
+  eventually,
+  expectError,
+  isRunning,
+  launch,
+  volcano,
+} from '../support/command.js';
 import { gnu } from '../support/gnu-sort.js';
 import { scratch } from '../support/scratch.js';
 
@@ -31,6 +38,7 @@ import { scratch } from '../support/scratch.js';
 function copyOfPackage(folder: string, version: string, withMpi: boolean) {
   mkdirSync(`${folder}/build`, { recursive: true });
   cpSync('dist/bin', `${folder}/dist/bin`, { recursive: true });
+  cpSync('dist/source-hash', `${folder}/dist/source-hash`);
   for (const name of ['Release', ...(withMpi ? ['mpi'] : [])]) {
     symlinkSync(resolve('build', name), `${folder}/build/${name}`);
   }
@@ -72,9 +80,53 @@ describe.skipIf(!hasMpi)('on a cluster', () => {
       ':',
       ...rank(copyOfPackage(at(), '99.0.0', true)),
     ]).ended;
-    expect(errorsOf(result)[0]).toMatch(/rank 1 runs Volcano 99\.0\.0, but rank 0 runs Volcano \d/);
+    expect(errorsOf(result)[0]).toMatch(
+      /rank 1 runs Volcano 99\.0\.0 \(\w+\), but rank 0 runs Volcano \d/,
+    );
     expect(result.status).toBe(2);
     expect(existsSync(at('out'))).toBe(false);
+  });
+
+  test('parts beyond the last rank are neither left unread nor left among new ones', async () => {
+    const at = scratch();
+    for (const rank of [0, 1, 2, 3]) writeFileSync(at(`${rank}.csv`), `n\n${rank}\n`);
+    writeFileSync(at('in'), 'b\na\n');
+    for (const rank of [0, 1, 2]) {
+      expectSuccess(await volcano(['device', 'format', at(`d${rank}`), '--size=8M']));
+    }
+    expectSuccess(await volcano(['cp', at('in'), `vol:${at('d2')}:old`, '--format=lines']));
+    for (const rank of [0, 1]) symlinkSync('one', at(`link${rank}`));
+    const before = readdirSync(at());
+    const source = `
+      const { Engine, csv, lines } = volcano;
+      const engine = await Engine.open({ cluster: true, parallel: 1 });
+      for (const [plan, output] of [
+        [lines('in').sort(), '{rank}.csv'],
+        [lines('in').sort(), 'vol:d{rank}:old'],
+        [lines('{rank}.csv').sort(), 'out'],
+        [csv('{rank}.csv'), 'out'],
+        [lines('in').sort(), 'link{rank}'],
+        [lines('in').sort(), 'vol:d{rank}:new'],
+      ]) {
+        const end = await engine.write(plan, output).then(() => 'done', (error) => \`\${error.code} \${error.message}\`);
+        if (engine.rank === 0) console.log(end);
+      }`;
+    const result = await programOnRanks(2, source, { cwd: at() }).ended;
+    expectSuccess(result);
+    expect(String(result.stdout).trim().split('\n')).toEqual(
+      [
+        /^EXISTS rank 0: 2.csv to 3.csv would stay/,
+        /^EXISTS rank 0: vol:d2:old would stay/,
+        /^INVALID_INPUT rank 0: 2.csv to 3.csv would not be read.*start 4 ranks/,
+        /^INVALID_INPUT rank 0: 2.csv to 3.csv would not be read/,
+        /^INVALID_ARGUMENT rank 1: link1 and link0 are one file/,
+        /^done$/,
+      ].map((pattern) => expect.stringMatching(pattern)),
+    );
+    expect(readdirSync(at())).toEqual(before);
+    for (const rank of [0, 1, 2, 3]) {
+      expect(readFileSync(at(`${rank}.csv`), 'utf8')).toBe(`n\n${rank}\n`);
+    }
   });
 
   test('an error is printed once, with its rank, and every part of the old output stays', async () => {

@@ -1,7 +1,9 @@
 // The inputs of a sort, and how many of them a merge may have open.
+
 import { isUtf8 } from 'node:buffer';
 import { openSync, readdirSync, readFileSync } from 'node:fs';
-import { checkInteger, fromSystem, invalidArgument } from '../../addon/error.js';
+import { checkInteger, invalidArgument } from '../../addon/error.js';
+import { fromSystem } from '../../addon/system-error.js';
 import { type Arguments, parseCount } from '../arguments.js';
 
 /** For the output, the spill, the segment, and whatever Node opens later. */

@@ -1,8 +1,10 @@
 // From GNU sort's options and the locale to an order of lines.
+
 import { closeSync, openSync, readSync } from 'node:fs';
-import { fromSystem, invalidArgument } from '../../addon/error.js';
+import { invalidArgument } from '../../addon/error.js';
 import { addon } from '../../addon/load.js';
 import type { LocaleFacts } from '../../addon/surface.js';
+import { fromSystem } from '../../addon/system-error.js';
 import type { LineOrder } from '../../plan/operators/lines.js';
 import type { Arguments } from '../arguments.js';
 import { keySpecsOf, lineKeyOf, wholeLine } from './keys.js';

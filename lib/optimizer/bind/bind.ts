@@ -140,7 +140,13 @@ export class Binder {
       if (table.fields[at]?.within !== undefined) return [];
       return owners.has(at) ? { ...output, parts: within(at) } : output;
     });
-    return { relation: { op: 'scan', table, fields }, outputs, name: table.name };
+    const { name, isVoid } = table;
+    return {
+      relation: { op: 'scan', table, fields },
+      outputs,
+      name,
+      voidInput: isVoid ? name : undefined,
+    };
   }
 
   async #bindSortOfRecords({ input, keys }: Sort): Promise<Bound> {
@@ -201,6 +207,14 @@ export class Binder {
       }
       case 'order': {
         const keys = below.orderings(node.keys);
+        for (const { column, doubt } of bound.outputs.flatMap((own) => [
+          own,
+          ...(own.parts ?? []),
+        ])) {
+          if (doubt && keys.some((key) => key.column.id === column.id)) {
+            binding.warnings.add(`a sort compares text. ${doubt}`);
+          }
+        }
         return { ...bound, relation: { op: 'sort', input: below.relation, keys } };
       }
       case 'sortWith': {

@@ -37,6 +37,8 @@ export interface Bound {
   readonly outputs: readonly Output[];
   /** Its first input, for messages. */
   readonly name: string;
+  /** An input below it that has not even a header, and so may be why a column is missing. */
+  readonly voidInput?: string;
 }
 
 export function findOutput({ outputs }: Bound, name: string): Output | undefined {
@@ -50,8 +52,11 @@ export function outputOf(bound: Bound, name: string): Output {
   if (found) return found;
   const names = bound.outputs.map((output) => output.name);
   const listed = names.slice(0, 100).join(', ') + (names.length > 100 ? ' and more' : '');
+  const problem = `${bound.name} has no column '${name}'; its columns are ${listed || 'none'}`;
   throw invalidArgument(
-    `${bound.name} has no column '${name}'; its columns are ${listed || 'none'}`,
+    bound.voidInput === undefined
+      ? problem
+      : `${bound.voidInput} is empty, without even a header, and ${problem}; give the empty input a header, or declare its columns`,
   );
 }
 
@@ -69,6 +74,8 @@ export class Binding {
   readonly parameters: Readonly<Record<string, unknown>>;
   /** The columns that an expression reads beside a parameter. */
   readonly varying = new Set<number>();
+  /** What the user should know about an order that was guessed. */
+  readonly warnings = new Set<string>();
   #columns = 0;
 
   constructor(parameters: Readonly<Record<string, unknown>>) {

@@ -128,7 +128,8 @@ export function bindJoin(binding: Binding, node: NodeOf<'join'>, left: Bound, ri
       return { ...output, name, answersTo: undefined, record: undefined, parts: undefined };
     });
   const name = `the join of ${left.name} and ${right.name}`;
-  const paired = { relation: left.relation, outputs: [...left.outputs, ...rest], name };
+  const voidInput = left.voidInput ?? right.voidInput;
+  const paired = { relation: left.relation, outputs: [...left.outputs, ...rest], name, voidInput };
   const predicate = node.where && binding.expression(node.where, paired);
   if (predicate && predicate.type !== 'boolean') {
     throw invalidArgument(`a join's where must be true or false, not ${predicate.type}`);
@@ -145,7 +146,11 @@ export function bindJoin(binding: Binding, node: NodeOf<'join'>, left: Bound, ri
       ? output
       : (keys.find((key) => key.own === output)?.either ?? output),
   );
-  return { relation: withLeftSpellings(relation), outputs: checkNames([...own, ...rest]), name };
+  return {
+    ...paired,
+    relation: withLeftSpellings(relation),
+    outputs: checkNames([...own, ...rest]),
+  };
 }
 
 /** The right side's columns, in the order of the left's. */

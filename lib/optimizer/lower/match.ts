@@ -5,7 +5,7 @@ import type { JoinedColumn } from '../../plan/operators/algebra.js';
 import type { Operator } from '../../plan/physical.js';
 import type { JoinTuning } from '../../plan/query.js';
 import { columnsOf, type Scalar } from '../../plan/scalar.js';
-import { rowBytesOf, rowsOf } from '../estimate.js';
+import { bytesBesideBuiltRow, rowBytesOf, rowsOf } from '../estimate.js';
 import { type Column, type Match, offeredBy, scalarOf } from '../relation.js';
 import { clamp } from '../resources.js';
 import { withoutRepeats } from './aggregate.js';
@@ -31,8 +31,6 @@ import {
   withIds,
 } from './stream.js';
 
-/** A table's entry and buckets, a reference, and a key of a few bytes. */
-const bytesBesideRow = 56;
 const mostBroadcastRows = 20_000;
 
 interface Sides {
@@ -61,7 +59,7 @@ function swapped({ match, left, right }: Sides): Sides {
 }
 
 function tableBytesOf({ rows, columns }: Stream): number {
-  return rows * (rowBytesOf(columns) + bytesBesideRow);
+  return rows * (rowBytesOf(columns) + bytesBesideBuiltRow);
 }
 
 /** Nested loops test the keys as part of their predicate. */

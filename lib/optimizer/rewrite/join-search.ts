@@ -1,5 +1,5 @@
 // Finds the cheapest tree for a set of joins. It sees only numbers; a set of inputs is a mask of bits.
-import { combinationsOf, mostRows } from '../estimate.js';
+import { bytesBesideBuiltRow, combinationsOf, mostRows } from '../estimate.js';
 
 export interface JoinInput {
   readonly rows: number;
@@ -55,7 +55,6 @@ const costs = {
   spilledByte: 2,
 };
 const cacheBytes = 4 * 2 ** 20;
-const bytesBesideRow = 56;
 const fanOut = 64;
 /** The exhaustive search looks at three to the power of this many pairs of sets. */
 const mostSearched = 10;
@@ -126,7 +125,7 @@ export class JoinSearch {
 
   #hashCost(probe: JoinTree, build: JoinTree): number {
     const built = build.rows * build.rowBytes;
-    const held = built + build.rows * bytesBesideRow;
+    const held = built + build.rows * bytesBesideBuiltRow;
     return (
       build.rows * costs.builtRow +
       built * costs.copiedByte +

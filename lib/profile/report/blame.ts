@@ -1,5 +1,5 @@
 // Where the waiting came from: the holders' call sites, and the clusters that they contended for.
-import { formatBytes, formatDuration } from '../format.js';
+import { formatBytes, formatCount, formatDuration } from '../format.js';
 import { type Content, html, type Markup } from '../html.js';
 import { groupBy, largest, sum } from '../sums.js';
 import type { BlameProfile, Party, Profile } from '../types.js';
@@ -7,7 +7,6 @@ import {
   approximate,
   type Column,
   details,
-  formatCount,
   meter,
   operatorName,
   section,

@@ -1,5 +1,5 @@
 // Every lock and wait that the job used, the costliest first.
-import { formatDuration } from '../format.js';
+import { formatCount, formatDuration } from '../format.js';
 import { type Content, html, type Markup } from '../html.js';
 import { largest } from '../sums.js';
 import type { LockProfile, Profile, WaitFigures } from '../types.js';
@@ -8,7 +8,6 @@ import {
   type Column,
   cells,
   details,
-  formatCount,
   headings,
   meter,
   operatorName,

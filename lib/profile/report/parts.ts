@@ -6,10 +6,6 @@ import type { Profile } from '../types.js';
 /** Follows the heading of a figure that `Profile.approximations` lists. */
 export const approximate = html`<a class="approximate" href="#accuracy" title="Sampled or rounded">≈</a>`;
 
-export function formatCount(count: number): string {
-  return count.toLocaleString('en-US');
-}
-
 export function section(id: string, title: Content, note: Content, body: Content): Markup {
   return html`<section id="${id}"><h2>${title}</h2><p class="note">${note}</p>${body}</section>\n`;
 }

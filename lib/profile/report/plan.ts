@@ -1,9 +1,9 @@
 // The plan as a tree, and how evenly its exchanges dealt out their records.
-import { formatBytes, formatDuration } from '../format.js';
+import { formatBytes, formatCount, formatDuration } from '../format.js';
 import { type Content, chart, html, type Markup } from '../html.js';
 import { largest } from '../sums.js';
 import type { ExchangeProfile, OperatorProfile, Profile } from '../types.js';
-import { formatCount, meter, operatorName, section, table, verbatim } from './parts.js';
+import { meter, operatorName, section, table, verbatim } from './parts.js';
 import { states } from './states.js';
 
 const barColour = '#6e7b8a';

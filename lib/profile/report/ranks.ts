@@ -1,8 +1,8 @@
 // What each machine of a cluster did.
-import { formatBytes, formatDuration } from '../format.js';
+import { formatBytes, formatCount, formatDuration } from '../format.js';
 import { html, type Markup } from '../html.js';
 import type { Profile, RankProfile } from '../types.js';
-import { type Column, formatCount, section, table, verbatim } from './parts.js';
+import { type Column, section, table, verbatim } from './parts.js';
 
 const columns: readonly Column<RankProfile>[] = [
   { title: 'Rank', cell: ({ rank }) => formatCount(rank) },

@@ -1,9 +1,9 @@
 // The foot of the page: what the job ran on, and how far its figures can be trusted.
 import { type Settings, settingTable } from '../../plan/settings.js';
-import { formatBytes, formatDuration, formatPercent } from '../format.js';
+import { formatBytes, formatCount, formatDuration, formatPercent } from '../format.js';
 import { type Content, html } from '../html.js';
 import type { Profile } from '../types.js';
-import { formatCount, meter, section, table, verbatim } from './parts.js';
+import { meter, section, table, verbatim } from './parts.js';
 import { states } from './states.js';
 
 export function poolSection({ pools }: Profile): Content {

@@ -1,9 +1,9 @@
 // The top of the page: what happened, what to try, and the figures that say so.
-import { formatBytes, formatDuration, formatPercent } from '../format.js';
+import { formatBytes, formatCount, formatDuration, formatPercent } from '../format.js';
 import { type Content, chart, html, type Markup } from '../html.js';
 import { sum } from '../sums.js';
 import type { Bound, Profile, Verdict } from '../types.js';
-import { formatCount, legend, verbatim } from './parts.js';
+import { legend, verbatim } from './parts.js';
 import { type State, states } from './states.js';
 
 const bounds: Record<Bound, State & { readonly headline: string }> = {

@@ -103,7 +103,7 @@ async function sendBatches(
 }
 
 /** Those of a table, a batch or an array; undefined if they are still to come. */
-export function batchesAtHand(data: unknown): readonly unknown[] | undefined {
+function batchesAtHand(data: unknown): readonly unknown[] | undefined {
   if (isBatch(data)) return [data];
   const batches = (data as { batches?: unknown } | undefined)?.batches ?? data;
   return Array.isArray(batches) ? batches : undefined;

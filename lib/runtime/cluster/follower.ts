@@ -1,5 +1,4 @@
 // One attempt at a call, on a rank other than 0.
-import { hostname } from 'node:os';
 import { VolcanoError } from '../../addon/error.js';
 import type { Network } from '../../addon/network-surface.js';
 import type { JobOutcome } from '../../addon/surface.js';
@@ -11,7 +10,7 @@ import { deferred } from '../promises.js';
 import type { Demand } from '../scheduler.js';
 import { type Control, PlanTask, type Site, type Task } from '../task.js';
 import { answer } from './inputs.js';
-import { type Letter, packError } from './letters.js';
+import { type Letter, packError, readinessOf } from './letters.js';
 import type { Mailbox } from './mailbox.js';
 import { ownDestination, ownResources } from './own.js';
 import { checkShared, removeQuietly, Staging } from './staging.js';
@@ -59,11 +58,9 @@ export class FollowerTask implements Task {
 
   async #plan(site: Site): Promise<PlannedJob> {
     const mailbox = this.#mailbox;
-    const { budgetBytes, processes, processesAreExplicit } = site.resources;
     const { sink } = site;
     const folders = await site.spill();
-    const host = hostname();
-    mailbox.send(0, 'ready', { budgetBytes, processes, processesAreExplicit, host, sink });
+    mailbox.send(0, 'ready', readinessOf(site));
     const next = (): Promise<Letter<'question' | 'job'>> =>
       mailbox.next(0, ['question', 'job'], this.#stopped.promise);
     let letter = await next();

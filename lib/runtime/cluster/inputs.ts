@@ -1,13 +1,15 @@
 // A plan's inputs on a cluster. Rank 0 asks the others about theirs, and then plans as if it had them
 // all. Each input that is not its own is marked with its rank, and a file that all can read carries
 // what each has found of it.
+
 import { createHash } from 'node:crypto';
 import { closeSync, openSync, readSync } from 'node:fs';
-import { fromSystem, VolcanoError } from '../../addon/error.js';
+import { VolcanoError } from '../../addon/error.js';
 import type { Survey } from '../../addon/survey.js';
-import { hasStream, type InputGroup, type Source } from '../../optimizer/source.js';
+import { fromSystem } from '../../addon/system-error.js';
+import { hasStream, type InputGroup, type Source, totalBytes } from '../../optimizer/source.js';
 import type { Read } from '../../plan/logical.js';
-import { hasRank, isStoredPath, withRank } from '../../plan/paths.js';
+import { hasRank, isStoredPath, withRank, withStandardInputOnce } from '../../plan/paths.js';
 import type { FileInput } from '../../plan/physical.js';
 import type { CheckedTableOptions, TableFormat } from '../../plan/table-options.js';
 import { resolveInputs } from '../inputs.js';
@@ -16,10 +18,12 @@ import { type Sniffed, sniff } from '../tables/sniff.js';
 import { type SurveyRequest, surveyHere } from '../tables/survey.js';
 import type { RankInputs, Site } from '../task.js';
 import { mergeSurveys } from './merge-surveys.js';
+import { checkPartCounts, countParts } from './parts.js';
 
 export type Question =
   | { readonly about: 'source'; readonly read: Read }
   | { readonly about: 'copies'; readonly names: readonly string[] }
+  | { readonly about: 'parts'; readonly path: string; readonly ranks: number }
   | { readonly about: 'survey'; readonly request: SurveyRequest }
   | {
       readonly about: 'text';
@@ -74,6 +78,8 @@ export async function answer(question: Question, site: Site): Promise<unknown> {
       return site.source(question.read);
     case 'copies':
       return Promise.all(question.names.map((name) => copyOf(name, site)));
+    case 'parts':
+      return countParts(question.path, question.ranks);
     case 'survey':
       return surveyHere(question.request, site.released);
     case 'text': {
@@ -109,16 +115,24 @@ function isShareable({ name, standardInput }: FileInput): boolean {
 
 export class ClusterInputs implements RankInputs {
   readonly #site: Site;
+  readonly #ranks: number;
   readonly #ask: Ask;
 
   /** `site` is rank 0's own. */
-  constructor(site: Site, ask: Ask) {
+  constructor(site: Site, ranks: number, ask: Ask) {
     this.#site = site;
+    this.#ranks = ranks;
     this.#ask = ask;
   }
 
+  /** Throws if the path has more parts than there are ranks. */
+  async checkParts(path: string, use: 'read' | 'write'): Promise<void> {
+    const counts = await this.#ask<number>(() => ({ about: 'parts', path, ranks: this.#ranks }));
+    checkPartCounts(path, use, counts as number[]);
+  }
+
   async source(read: Read): Promise<Source> {
-    const paths = read.paths.filter((path, at) => path !== '-' || read.paths.indexOf('-') === at);
+    const paths = withStandardInputOnce(read.paths);
     const sources: Source[] = [];
     for (let at = 0; at < paths.length || sources.length === 0; ) {
       const part = paths.findIndex((path, index) => index >= at && hasRank(path));
@@ -130,12 +144,11 @@ export class ClusterInputs implements RankInputs {
       at += some.length;
     }
     const groups = sources.flatMap((source) => source.groups);
-    const bytes = sources.reduce((sum, source) => sum + (source.bytes ?? Number.NaN), 0);
     return {
       ...(sources[0] as Source),
       // Rows that come by way of a stream keep their order only if one rank reads them all.
       groups: hasStream({ groups }) ? groups : await this.#sharedGroups(groups),
-      bytes: Number.isNaN(bytes) ? undefined : bytes,
+      bytes: totalBytes(sources),
       endsUnterminated: false,
       mayHoldNewlines: sources.some((source) => source.mayHoldNewlines),
     };
@@ -147,6 +160,7 @@ export class ClusterInputs implements RankInputs {
     options: CheckedTableOptions,
   ): Promise<Sniffed[]> {
     if (typeof path === 'string' && hasRank(path)) {
+      await this.checkParts(path, 'read');
       const parts = await this.#ask<Sniffed>((rank) => {
         return { about: 'text', path: withRank(path, rank), format, options };
       });
@@ -167,6 +181,7 @@ export class ClusterInputs implements RankInputs {
   }
 
   async #parts(read: Read): Promise<Source> {
+    for (const path of read.paths) await this.checkParts(path, 'read');
     const questionFor = (rank: number, format: Read['format']): Question => ({
       about: 'source',
       read: { ...read, format, paths: read.paths.map((path) => withRank(path, rank)) },
@@ -176,11 +191,10 @@ export class ClusterInputs implements RankInputs {
       rank === 0 ? undefined : questionFor(rank, first.format),
     );
     const parts = [first, ...(others as Source[])];
-    const bytes = parts.reduce((sum, part) => sum + (part.bytes ?? Number.NaN), 0);
     return {
       ...first,
       groups: joined(parts.flatMap(({ groups }, rank) => groups.map((own) => marked(own, rank)))),
-      bytes: Number.isNaN(bytes) ? undefined : bytes,
+      bytes: totalBytes(parts),
       mayHoldNewlines: parts.some((part) => part.mayHoldNewlines),
     };
   }

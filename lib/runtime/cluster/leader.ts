@@ -1,5 +1,5 @@
 // One attempt at a call, on rank 0.
-import { hostname } from 'node:os';
+
 import { fromAddon, VolcanoError } from '../../addon/error.js';
 import type { Network } from '../../addon/network-surface.js';
 import type { JobOutcome } from '../../addon/surface.js';
@@ -16,9 +16,10 @@ import { deferred } from '../promises.js';
 import type { Demand } from '../scheduler.js';
 import { type Control, type Planner, PlanTask, type RepeatableTask, type Site } from '../task.js';
 import { answer, ClusterInputs, type Question } from './inputs.js';
-import { onRank, type Readiness, unpackError } from './letters.js';
+import { onRank, type Readiness, readinessOf, unpackError } from './letters.js';
 import type { Mailbox } from './mailbox.js';
 import { ownDestination, ownResources } from './own.js';
+import { checkPartsApart } from './parts.js';
 import { Staging } from './staging.js';
 
 /** After a failure, the others get this long to say what they have recorded. */
@@ -124,9 +125,19 @@ export class LeaderTask implements RepeatableTask {
     const mailbox = this.#mailbox;
     await site.spill();
     const others = await mailbox.fromAll('ready', this.#stopped.promise);
-    const all = [{ ...site.resources, sink: site.sink, host: hostname() }, ...others];
+    const all = [readinessOf(site), ...others];
     this.#hosts = all.map(({ host }) => host);
-    const inputs = new ClusterInputs(site, (questionFor) => this.#ask(questionFor, site));
+    const inputs = new ClusterInputs(site, all.length, (questionFor) =>
+      this.#ask(questionFor, site),
+    );
+    if (this.#destination && this.#hasParts) {
+      const { path } = this.#destination;
+      checkPartsApart(
+        path,
+        all.map(({ place }) => place),
+      );
+      await inputs.checkParts(path, 'write');
+    }
     const resources = leastOf(site.resources, all);
     const whole = await planner.plan({
       ...site,

@@ -13,13 +13,17 @@
 //
 // At any point a rank may send `failure`, to which rank 0 answers all with `abort`. A call whose
 // types were guessed wrongly begins once more before its conclusion.
+
+import { hostname } from 'node:os';
 import { type ErrorCode, VolcanoError } from '../../addon/error.js';
 import type { JobOutcome } from '../../addon/surface.js';
 import type { PlannedJob, Sink } from '../../optimizer/job.js';
 import type { Resources } from '../../optimizer/resources.js';
 import type { Destination } from '../output.js';
 import type { Attempt } from '../retry.js';
+import type { Site } from '../task.js';
 import type { Question } from './inputs.js';
+import { placeOf } from './parts.js';
 
 export interface SentError {
   readonly code: ErrorCode;
@@ -32,6 +36,8 @@ export interface Readiness
   extends Pick<Resources, 'budgetBytes' | 'processes' | 'processesAreExplicit'> {
   readonly host: string;
   readonly sink?: Sink;
+  /** Of its output; see `placeOf`. */
+  readonly place?: string;
 }
 
 interface Bodies {
@@ -54,6 +60,12 @@ export type Body<Of extends Kind> = Bodies[Of];
 export type Letter<Of extends Kind = Kind> = {
   [Own in Of]: { readonly kind: Own; readonly attempt: number } & Bodies[Own];
 }[Of];
+
+export function readinessOf({ resources, sink }: Site): Readiness {
+  const { budgetBytes, processes, processesAreExplicit } = resources;
+  const place = sink?.kind === 'file' ? placeOf(sink.output) : undefined;
+  return { budgetBytes, processes, processesAreExplicit, host: hostname(), sink, place };
+}
 
 export function packError({ code, message, cause }: VolcanoError): SentError {
   const thrown = code === 'FUNCTION_FAILED' ? (cause as Error | undefined)?.stack : undefined;

@@ -1,9 +1,11 @@
 // A new output waits under a hidden name until every rank has succeeded.
+
 import { randomBytes } from 'node:crypto';
 import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { fromAddon, fromSystem, VolcanoError } from '../../addon/error.js';
+import { fromAddon, VolcanoError } from '../../addon/error.js';
 import { addon } from '../../addon/load.js';
+import { fromSystem } from '../../addon/system-error.js';
 import type { Output } from '../../plan/physical.js';
 
 export class Staging {

@@ -3,13 +3,12 @@
 //
 // Every rank makes the same calls in the same order, so a call has the same number on all of them,
 // and its letters carry it.
-import { readFileSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
 import { fromAddon, VolcanoError } from '../../addon/error.js';
 import { addon } from '../../addon/load.js';
 import { loadMpi } from '../../addon/mpi.js';
 import type { Network, News } from '../../addon/network-surface.js';
-import { packagePath } from '../../addon/package-path.js';
+import { packageVersion, sourceHash } from '../../addon/package-path.js';
 import { awake, deferred } from '../promises.js';
 import type { Letter } from './letters.js';
 
@@ -28,11 +27,6 @@ export interface Listener {
   fail(error: VolcanoError): void;
 }
 
-function ownVersion(): string {
-  const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
-  return `Volcano ${version}`;
-}
-
 export class World {
   static #joined: Promise<World> | undefined;
 
@@ -43,6 +37,7 @@ export class World {
   readonly statuses = new Map<number, number>();
   /** Why a rank is out of reach. */
   loss: VolcanoError | undefined;
+  readonly #version = `Volcano ${packageVersion()} (${sourceHash()})`;
   readonly #greeted = deferred<void>();
   /** The first letter from each rank is its version, as plain text, which any version can read. */
   readonly #versions = new Map<number, string>();
@@ -102,8 +97,8 @@ export class World {
       this.#greeted.reject(new VolcanoError('CLUSTER', `cannot start MPI: ${bytes}`));
     } else if (news === 'start') {
       [this.rank, this.ranks] = [rank, Number(bytes)];
-      for (let to = 0; to < this.ranks; to++) this.network.send(to, Buffer.from(ownVersion()));
-      this.#greet(rank, ownVersion());
+      for (let to = 0; to < this.ranks; to++) this.network.send(to, Buffer.from(this.#version));
+      this.#greet(rank, this.#version);
     } else if (news === 'letter' && !this.#versions.has(rank)) {
       this.#greet(rank, String(bytes));
     } else if (news === 'letter') {

@@ -1,8 +1,10 @@
 // Feeds a job from the event loop, through a socket that its scan reads as any other stream.
+
 import { closeSync, writeSync } from 'node:fs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { fromAddon, fromSystem } from '../../addon/error.js';
+import { fromAddon } from '../../addon/error.js';
 import { addon } from '../../addon/load.js';
+import { fromSystem } from '../../addon/system-error.js';
 import { exchangeOf, scanBytes } from '../../optimizer/source.js';
 import type { Table } from '../../optimizer/table.js';
 import type { Operator } from '../../plan/physical.js';

@@ -1,10 +1,11 @@
 // A job's output, as the program reads it from a socket.
 //
 // The socket also ends when the job fails, so its end means nothing until the job's outcome is known.
+
 import { closeSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { fromSystem } from '../../addon/error.js';
 import { addon } from '../../addon/load.js';
+import { fromSystem } from '../../addon/system-error.js';
 import type { Output } from '../../plan/physical.js';
 import { abortedError, type Outcome } from '../executor.js';
 import type { Outlet } from '../output.js';

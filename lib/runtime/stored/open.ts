@@ -30,7 +30,7 @@ import type { Site } from '../task.js';
 type Parameters = Readonly<Record<string, unknown>>;
 
 /** A RID has this many tags to tell them apart. */
-export const mostMembers = 1024;
+const mostMembers = 1024;
 
 export function bindOver(
   fields: readonly Field[],

@@ -1,15 +1,17 @@
 // Finds a table's inputs, and reads the text at their start without taking it from the job.
+
 import { isAscii } from 'node:buffer';
 import { closeSync, constants, openSync, read } from 'node:fs';
 import { promisify } from 'node:util';
-import { fromSystem, invalidArgument, isInterruption, VolcanoError } from '../../addon/error.js';
+import { invalidArgument, isInterruption, VolcanoError } from '../../addon/error.js';
 import { addon } from '../../addon/load.js';
-import { KiB, MiB } from '../../optimizer/resources.js';
+import { fromSystem } from '../../addon/system-error.js';
+import { KiB } from '../../optimizer/resources.js';
 import type { TextForm } from '../../plan/operators/tables.js';
 import { isStoredPath } from '../../plan/paths.js';
 import type { FileInput, StreamInput } from '../../plan/physical.js';
 import { type Encoding, isGzipPath } from '../../plan/table-options.js';
-import { peek, resolveInputs } from '../inputs.js';
+import { peek, peekBytes, resolveInputs } from '../inputs.js';
 import type { Site } from '../task.js';
 
 /** A descriptor that the engine made. It stays open, and its owner's, until the job has ended. */
@@ -28,7 +30,6 @@ export interface Head extends Pick<TextForm, 'name' | 'isGzip' | 'utf16' | 'char
   readonly isWhole: boolean;
 }
 
-const peekBytes = 2 * MiB;
 const leastGzipBytes = 16 * KiB;
 
 const otherFormats: readonly (readonly [RegExp, string])[] = [

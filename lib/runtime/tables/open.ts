@@ -149,6 +149,7 @@ export async function openTable(
     fields,
     rows: text.rows,
     bytes: text.bytes,
+    isVoid: text.isVoid && !options.columns,
     sharesStandardInput: text.sharesStandardInput,
     dialect: { delimiter, decimalMark: text.decimalMark, lineEnding },
     canRetry,

@@ -1,9 +1,11 @@
 // The inputs of a table of text, with its columns found, and the operators that read them.
+
 import { invalidArgument, VolcanoError } from '../../addon/error.js';
 import type { Survey } from '../../addon/survey.js';
 import { exchangeOf, scanBytes } from '../../optimizer/source.js';
 import type { Group } from '../../optimizer/table.js';
 import type { ColumnPlace, TextScan, TextSource } from '../../plan/operators/tables.js';
+import { withStandardInputOnce } from '../../plan/paths.js';
 import type { FileInput, Operator } from '../../plan/physical.js';
 import type { Settings } from '../../plan/settings.js';
 import type { CheckedTableOptions, DecimalMark, TableFormat } from '../../plan/table-options.js';
@@ -44,8 +46,7 @@ export function namesOf({ form, names, titleLines }: Sniffed): ColumnNames {
 /** The inputs that have a header or rows, or else the first. */
 async function sniffAll(request: TextRequest, site: TableSite): Promise<Sniffed[]> {
   const { format, options } = request;
-  // Standard input has nothing left the second time.
-  const paths = request.paths.filter((path, at, all) => path !== '-' || all.indexOf('-') === at);
+  const paths = withStandardInputOnce(request.paths);
   if (paths.length === 0) throw invalidArgument('a table needs at least one path');
   const sources: Sniffed[] = [];
   for (const path of paths) {

@@ -131,7 +131,7 @@ void LineOrder::putRandomKey(std::string_view text, KeyScratch& scratch) const {
   digest.add(text);
   scratch.key.put(digest.finish());
   // Texts with one MD5 digest are easy to come by, and -u must keep them both.
-  scratch.key.putNumber(hashKey(text), sizeof(uint64_t));
+  scratch.key.putNumber(std::hash<std::string_view>{}(text), sizeof(uint64_t));
 }
 
 size_t LineOrder::matchedLength(LineKey::Type type, std::string_view text,
