@@ -38,6 +38,9 @@ Replacement::Replacement(std::string path, const std::string& name)
     create(name, 0666);
     return;
   }
+  if (!S_ISREG(old.st_mode)) {
+    throw Error(ErrorCode::kIo, "cannot replace " + name + ": it is not an ordinary file");
+  }
   // A rename would succeed on a write-protected file.
   if (faccessat(AT_FDCWD, path_.c_str(), W_OK, AT_EACCESS) != 0) {
     throw systemError(errno, "write", name);
