@@ -1,8 +1,10 @@
 import { spawnSync } from 'node:child_process';
+import { mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { invalidArgument, VolcanoError } from '../addon/error.js';
 import { mpiBuildFolder, mpiPackages } from '../addon/mpi.js';
 import { packagePath } from '../addon/package-path.js';
+import { fromSystem } from '../addon/system-error.js';
 import type { Command } from './command.js';
 import { print, printError } from './terminal.js';
 
@@ -15,6 +17,11 @@ On Debian, first: ${mpiPackages}`,
   survivesKill: true,
   async run({ operands }) {
     if (operands.length > 0) throw invalidArgument('build-mpi takes no operands');
+    try {
+      mkdirSync(packagePath(mpiBuildFolder), { recursive: true });
+    } catch (error) {
+      throw fromSystem(error, 'build the MPI addon in', packagePath(mpiBuildFolder));
+    }
     const cmakeJs = createRequire(packagePath('package.json')).resolve('cmake-js/bin/cmake-js');
     const source = packagePath('native/exchange/mpi');
     const words = ['compile', '--directory', source, '--out', packagePath(mpiBuildFolder)];

@@ -30,7 +30,6 @@ const ownOptions: readonly Option[] = [
   },
   ...outputOptions,
   ...planOptions,
-  clusterOption,
 ];
 
 function checkCombination(args: Arguments, paths: readonly string[]): void {
@@ -73,7 +72,7 @@ Tables and fixed-width records are ordered by each --by in turn, stably. A TYPE 
 date for a table, and for a record one of
   ${keyTypes.join(', ')}
 where a number is little-endian unless its type ends in be.`,
-  options: [...gnuOptions, ...ownOptions, ...tableOptions],
+  options: [...gnuOptions, ...ownOptions, clusterOption, ...tableOptions],
   examples: [
     'volcano sort words.txt -o sorted.txt',
     'volcano sort -t: -k3,3n -u a.txt b.txt',

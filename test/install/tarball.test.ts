@@ -3,7 +3,8 @@ import { join, resolve } from 'node:path';
 import { publint } from 'publint';
 import { beforeAll, expect, test } from 'vitest';
 import { versionsPastBaseline } from '../../scripts/prebuilt.js';
-import { expectQuietSuccess, launch } from '../support/command.js';
+import { hasMpi } from '../support/cluster.js';
+import { expectError, expectQuietSuccess, launch } from '../support/command.js';
 import {
   account,
   expectExampleToRun,
@@ -54,6 +55,20 @@ test('without apache-arrow, Arrow output says what to install', async () => {
     await engine.arrow(from([{ n: 1 }])).catch((error) => console.log(error.message));`;
   const { ended } = account(project).start(process.execPath, ['--input-type=module', '-e', source]);
   expect(String((await ended).stdout)).toContain('npm install apache-arrow');
+});
+
+test('--cluster says how to get the MPI addon, which builds in the installed package', async ({
+  skip,
+}) => {
+  const other = await install(file('for a cluster'), tarball.path, '--ignore-scripts');
+  const { home, volcano } = account(other);
+  writeFileSync(join(home, 'in0'), 'b\na\n');
+  const sort = () => volcano('sort', '--cluster', 'in{rank}');
+  expectError(await sort(), 'libopenmpi-dev', 'npx volcano build-mpi');
+  skip(!hasMpi, 'MPI is not installed');
+  await run('npx', ['volcano', 'build-mpi'], other);
+  const result = await sort();
+  expect(String(result.stdout), result.stderr).toBe('a\nb\n');
 });
 
 test('it holds a licence and one addon, and nothing of the tests or the build', () => {
