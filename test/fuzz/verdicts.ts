@@ -1,6 +1,17 @@
 import { expect } from 'vitest';
 import { VolcanoError } from '../../dist/index.js';
 
+/** Only turns a hang into a failure that names its input. */
+const patience = 30_000;
+
+function patiently(attempt: Promise<unknown>) {
+  let timer: NodeJS.Timeout;
+  const hang = new Promise((_, reject) => {
+    timer = setTimeout(reject, patience, new Error('it hangs'));
+  });
+  return Promise.race([attempt, hang]).finally(() => clearTimeout(timer));
+}
+
 /** Counts how attempts end. Each must succeed, or be refused by an error that is meant for users. */
 export function verdicts() {
   const counts: Record<string, number> = {};
@@ -9,7 +20,7 @@ export function verdicts() {
     async judge(what: () => string, attempt: () => unknown) {
       let verdict = 'success';
       try {
-        await attempt();
+        await patiently(Promise.resolve(attempt()));
       } catch (error) {
         verdict = error instanceof VolcanoError ? error.code : 'INTERNAL';
         // The code of a slip in TypeScript is INTERNAL too.
