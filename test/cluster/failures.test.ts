@@ -240,6 +240,20 @@ describe.skipIf(!hasMpi)('on a cluster', () => {
     expect(readdirSync(at()).sort()).toEqual(['in0', 'in1']);
   });
 
+  test('when rank 0 is lost, another removes the output that they shared', async () => {
+    const at = scratch();
+    writeFileSync(at('in0'), numbers(1000, 3));
+    execFileSync('mkfifo', [at('in1')]);
+    const words = ['sort', 'in{rank}', '-o', 'out', '--parallel=1', '--set=clusterTimeout=3'];
+    const { child, ended } = onRanks(2, words, { cwd: at() });
+    const writer = await stallOn(at('in1'));
+    expect(readdirSync(at())).toContainEqual(expect.stringMatching(/^\.out\./));
+    process.kill(childrenOf(child.pid)[0], 'SIGSTOP');
+    expect(errorsOf(await ended)[0]).toMatch(/rank 0 is lost/);
+    writer.destroy();
+    expect(readdirSync(at()).sort()).toEqual(['in0', 'in1']);
+  });
+
   test('hosts without a shared disk sort their parts, and a cut link ends a job on all', async ({
     skip,
   }) => {

@@ -21,7 +21,10 @@ export class FollowerTask implements Task {
   readonly #stopped = deferred<never>();
   /** Rank 0 has ended the attempt, and knows why. */
   #isAborted = false;
+  /** This rank has lost another, or is ending. */
+  #isCutOff = false;
   #hasReported = false;
+  #hasSucceeded = false;
   #staging: Staging | undefined;
   #sharedPath: string | undefined;
 
@@ -52,7 +55,10 @@ export class FollowerTask implements Task {
       this.#isAborted = true;
       stop(new VolcanoError('ABORTED', 'rank 0 has ended the job'));
     });
-    void mailbox.failed.then(stop);
+    void mailbox.failed.then((error) => {
+      this.#isCutOff = true;
+      stop(error);
+    });
     return this.#own.plan(ownResources(resources, mailbox.world.rank), control);
   }
 
@@ -90,6 +96,7 @@ export class FollowerTask implements Task {
   async gather(outcome: JobOutcome, stopped: Promise<never>): Promise<JobOutcome> {
     stopped.catch(this.#stopped.reject);
     if (!outcome.results) this.fail(errorOf(outcome));
+    this.#hasSucceeded = outcome.results !== undefined;
     this.#report(outcome);
     if (outcome.results) await this.#mailbox.next(0, ['commit'], this.#stopped.promise);
     return outcome;
@@ -107,10 +114,10 @@ export class FollowerTask implements Task {
     this.#stopped.reject(new VolcanoError('ABORTED', 'the job has ended'));
     this.#own.release();
     // Once it has reported success, only rank 0 knows whether others have committed.
-    const mayBeNeeded = this.#hasReported && !this.#isAborted && this.#mailbox.world.loss;
+    const mayBeNeeded = this.#hasSucceeded && !this.#isAborted && this.#mailbox.world.loss;
     if (!mayBeNeeded) this.#staging?.discard();
     // Rank 0 may have died with no time to.
-    if (this.#sharedPath && !this.#hasReported) removeQuietly(this.#sharedPath);
+    if (this.#sharedPath && this.#isCutOff && !this.#hasSucceeded) removeQuietly(this.#sharedPath);
   }
 
   /** Tells rank 0, unless that has ended the attempt itself. */
