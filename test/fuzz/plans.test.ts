@@ -101,6 +101,12 @@ test('a damaged plan in JSON runs, or is refused in words', deep, async () => {
   expect(counts.INVALID_ARGUMENT).toBeGreaterThan(30 * depth);
 });
 
+test('a column without a name is refused', async () => {
+  const values = [{ name: 'x', value: { expression: { op: 'column' } } }];
+  const plan = new Plan(checkQuery({ op: 'extend', input: a.node, values }, 'plan'));
+  await expect((await openEngine(options)).collect(plan)).rejects.toThrow('a column has no name');
+});
+
 test('a damaged physical plan runs, or is refused in words', deep, async () => {
   const executor = Engine.executorOf(await openEngine(options));
   const jobs = [];

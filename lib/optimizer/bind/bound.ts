@@ -165,7 +165,8 @@ export class Extension {
       return { name, column: { ...column, name } };
     }
     const { expression } = node;
-    if (expression.op === 'column') return outputOf(this.#bound, expression.name);
+    if (expression.op === 'column' && typeof expression.name === 'string')
+      return outputOf(this.#bound, expression.name);
     const value = this.#binding.expression(expression, this.#bound);
     return { name, column: this.compute(name, value) };
   }
