@@ -2,7 +2,9 @@
 
 #include "exchange/rank_ranges.h"
 #include "job/decode.h"
+#include "job/decode_rows.h"
 #include "job/operators/families.h"
+#include "job/typed_input.h"
 #include "operator/interleave.h"
 #include "operator/measured.h"
 #include "operator/merge.h"
@@ -104,10 +106,14 @@ IteratorFactory Program::runs(const Value& node, uint32_t members, const SortInp
     });
     return [make](const Context& context) { return std::make_unique<Exchange>(make(context)); };
   }
-  return [plan = keep(decodeSortRuns(node)), grant = &layout_.one<MemoryGrant::Shared>(),
-          spill = &files_.spill(),
-          input = prepare ? prepare(node.at("input"), members)
-                          : records(node.at("input"), members)](const Context& context) {
+  const auto plan = keep(decodeSortRuns(node));
+  const Value& source = node.at("input");
+  IteratorFactory input = prepare ? prepare(source, members) : records(source, members);
+  if (node.has("reduce") && node.at("reduce").text("op") == "combine") {
+    input = givingRows(decodeLayout(node.at("reduce"), "types"), source, std::move(input));
+  }
+  return [plan, grant = &layout_.one<MemoryGrant::Shared>(), spill = &files_.spill(),
+          input](const Context& context) {
     return std::make_unique<SortRuns>(context, *plan, *grant, *spill, input(context));
   };
 }

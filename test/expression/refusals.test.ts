@@ -112,6 +112,15 @@ test('a malformed plan is refused, with its reason', async () => {
     [unpack({ offset: 0, length: 3, type: 'float' }), '2, 4 or 8'],
     [unpack({ offset: 0, length: 16, type: 'int' }), '`length`'],
     [{ op: 'pack', ...input }, 'one string or bytes'],
+    [
+      {
+        op: 'combine',
+        input: project(number),
+        types: ['string'],
+        folds: [{ fold: 'keep', name: 's' }],
+      },
+      'not a row',
+    ],
   ];
   for (const [plan, message] of cases) {
     await expect(records(plan)).rejects.toMatchObject({
@@ -125,6 +134,7 @@ test('records that are not rows of the stated types are refused', async () => {
   const [, , text] = columnsIn(types);
   const plans = [
     { op: 'project', columns: [text] },
+    { op: 'combine', folds: types.map((name) => ({ fold: 'keep', name })) },
     { op: 'filter', predicate: bind(s.eq('a'), schema) },
     { op: 'formatRows', names: types, format: { kind: 'csv', delimiter: ',' } },
   ];

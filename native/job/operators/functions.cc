@@ -1,6 +1,7 @@
 // Operators that call TypeScript functions.
 #include "job/decode_rows.h"
 #include "job/operators/families.h"
+#include "job/typed_input.h"
 #include "operator/call_filter.h"
 #include "operator/call_groups.h"
 #include "operator/call_map.h"
@@ -23,14 +24,14 @@ RowJoiner decodeAnswered(const Value& node) {
 template <typename Call>
 IteratorFactory plainCall(Program& program, const Value& node, uint32_t members) {
   return [plan = keep(decodeCall(program, node)),
-          input = program.records(node.at("input"), members)](const Context& context) {
+          input = typedInput(program, node, members)](const Context& context) {
     return std::make_unique<Call>(context, *plan, input(context));
   };
 }
 
 IteratorFactory callMap(Program& program, const Value& node, uint32_t members) {
   return [plan = keep(decodeCall(program, node)), output = keep(decodeAnswered(node)),
-          input = program.records(node.at("input"), members)](const Context& context) {
+          input = typedInput(program, node, members)](const Context& context) {
     return std::make_unique<CallMap>(context, *plan, *output, input(context));
   };
 }
@@ -38,7 +39,7 @@ IteratorFactory callMap(Program& program, const Value& node, uint32_t members) {
 IteratorFactory callGroups(Program& program, const Value& node, uint32_t members) {
   const auto plan = keep(
       CallGroupsPlan{decodeCall(program, node), decodeAnswered(node), node.flag("hasOneGroup")});
-  return [plan, input = program.records(node.at("input"), members)](const Context& context) {
+  return [plan, input = typedInput(program, node, members)](const Context& context) {
     return std::make_unique<CallGroups>(context, *plan, input(context));
   };
 }
@@ -51,7 +52,7 @@ IteratorFactory callSort(Program& program, const Value& node, uint32_t members) 
   const auto plan = keep(CallSortPlan{decodeComparison(program, node), node.integer("memoryBytes"),
                                       decodeOverflow(node)});
   return [plan, spill = &program.files().spill(),
-          input = program.records(node.at("input"), members)](const Context& context) {
+          input = typedInput(program, node, members)](const Context& context) {
     return std::make_unique<CallSort>(context, *plan, *spill, input(context));
   };
 }

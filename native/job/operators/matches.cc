@@ -3,6 +3,7 @@
 #include "job/decode_expression.h"
 #include "job/decode_rows.h"
 #include "job/operators/families.h"
+#include "job/typed_input.h"
 #include "operator/divide.h"
 #include "operator/hash_match.h"
 #include "operator/merge_match.h"
@@ -35,8 +36,8 @@ std::optional<PairTest> decodePairTest(const Value& node) {
 
 template <typename Match, typename Plan>
 IteratorFactory binary(Program& program, const Value& node, uint32_t members, Plan plan) {
-  IteratorFactory left = program.records(node.at("left"), members);
-  IteratorFactory right = program.records(node.at("right"), members);
+  IteratorFactory left = typedInput(program, node, members, "left", "leftTypes");
+  IteratorFactory right = typedInput(program, node, members, "right", "rightTypes");
   return [plan = keep(std::move(plan)), spill = &program.files().spill(), left,
           right](const Context& context) {
     return std::make_unique<Match>(context, *plan, *spill, left(context), right(context));
@@ -87,7 +88,7 @@ IteratorFactory assignBits(Program& program, const Value& node, uint32_t members
   const RowLayout place({{TypeKind::kInt64}, {TypeKind::kInt64}});
   return [output = keep(decodeJoiner(node, "columns", decodeLayout(node, "types"), place)),
           total = &program.divisorTotal(node.integer("divisor")),
-          input = program.records(node.at("input"), members)](const Context& context) {
+          input = typedInput(program, node, members)](const Context& context) {
     return std::make_unique<AssignBits>(context, *output, *total, input(context));
   };
 }
@@ -96,7 +97,7 @@ IteratorFactory keepMarked(Program& program, const Value& node, uint32_t members
   const bool wantsAll = node.flag("wantsAll");
   const Slot column = decodeSlot(node, "column", wantsAll);
   return [column, wantsAll, total = &program.divisorTotal(node.integer("divisor")),
-          input = program.records(node.at("input"), members)](const Context& context) {
+          input = typedInput(program, node, members)](const Context& context) {
     return std::make_unique<KeepMarked>(context, column, wantsAll, *total, input(context));
   };
 }
