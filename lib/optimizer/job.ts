@@ -70,7 +70,8 @@ export function sortGroups(
 ): SortGroups {
   const takesOne = isStreamed || takesOneWriter(sink) || (unique && ranks > 1);
   const gathers = ranks > 1 && sink?.writers !== 'each' && (takesOne || sink?.writers !== 'all');
-  return { processes, mergers: takesOne || gathers ? 1 : processes, ranks, gathers };
+  const mayMap = ranks === 1 && (sink?.kind !== 'file' || sink.output.replace);
+  return { processes, mergers: takesOne || gathers ? 1 : processes, ranks, gathers, mayMap };
 }
 
 /** The records of one member on each rank, on rank 0 and in their order. */

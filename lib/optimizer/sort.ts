@@ -20,6 +20,7 @@ import type {
   Tuning,
 } from '../plan/physical.js';
 import type { Settings } from '../plan/settings.js';
+import { mappedScan } from './mapping.js';
 import { parcelsFor } from './parcels.js';
 import { clamp, KiB, type Resources, wholePages } from './resources.js';
 import { exchangeOf, type Source, scanBytes, spread } from './source.js';
@@ -31,6 +32,8 @@ export interface SortGroups {
   /** Of a cluster. Each merges ranges of the whole, unless rank 0 `gathers` it all. */
   readonly ranks?: number;
   readonly gathers?: boolean;
+  /** Nobody sees the output unless the job succeeds, so the input may be checked at the end. */
+  readonly mayMap?: boolean;
 }
 
 function layoutOf(keys: readonly KeyField[], format: RecordFormat): KeyLayout {
@@ -117,7 +120,7 @@ export function planRuns(
   // A member merges this machine's part of the range of each of its counterparts.
   const mergers = groups.mergers * (gathers ? 1 : ranks);
   const { heldBytes: parcelBytes } = parcelsFor(budgetBytes, groups.mergers, ranks);
-  const memoryBytes = Math.max(
+  const sortBytes = Math.max(
     budgetBytes - parcelBytes - processes * ioBytes(records, tuning, processes, settings),
     Math.floor(budgetBytes / 4),
   );
@@ -125,7 +128,16 @@ export function planRuns(
   // A sorted word for each record, and for a line also its address; 50 bytes is a guess at a line.
   const [recordBytes, indexBytes] = records.recordSize ? [records.recordSize, 8] : [50, 24];
   const count = (bytes ?? 0) / recordBytes;
-  const heldBytes = count * (recordBytes + keyBytes + indexBytes);
+  const terms = {
+    bytes: bytes ?? Infinity,
+    indexBytes: count * indexBytes,
+    memoryBytes: sortBytes,
+    processes,
+  };
+  const mapped = groups.mayMap ? mappedScan(input, terms, settings) : undefined;
+  const mappedBytes = mapped ? terms.bytes : 0;
+  const memoryBytes = sortBytes - mappedBytes;
+  const heldBytes = count * (recordBytes + keyBytes + indexBytes) - mappedBytes;
   const runs = bytes === undefined ? 32 : (heldBytes / memoryBytes + 1) * processes;
 
   // A merge holds two clusters of each run. They take a third of the memory, which leaves room for
@@ -143,7 +155,7 @@ export function planRuns(
 
   const sorted: SortRuns = {
     op: 'sortRuns',
-    input,
+    input: mapped ?? input,
     key,
     memoryBytes,
     spillClusterBytes,

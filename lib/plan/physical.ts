@@ -60,6 +60,8 @@ export type Scan = { readonly op: 'scan'; readonly format: FileFormat } & (
       /** Members claim pieces as they go, or each reads one contiguous share. */
       readonly mode: 'claim' | 'share';
       readonly inputs: readonly FileInput[];
+      /** The records stay in the kernel's cache. The job fails at its end if they have changed. */
+      readonly isMapped?: boolean;
     }
   | { readonly mode: 'stream'; readonly inputs: readonly StreamInput[] }
 );

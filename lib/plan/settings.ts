@@ -70,6 +70,10 @@ export const settingTable = {
   traceEvents: count(1, 4_000_000, 200_000, 'the most events that a trace keeps'),
   directIo: choice(['on', 'off'], "pass the kernel's cache where the file system allows"),
   hugePages: choice(['on', 'off'], 'back the buffer with huge pages where the kernel allows'),
+  mapInput: choice(
+    ['auto', 'on', 'off'],
+    'sort a cached input where it lies, if it fits the budget',
+  ),
   optimizer: choice(['on', 'off'], 'push predicates down, choose indexes and order joins'),
   joinOrder: choice(['bushy', 'leftDeep', 'greedy', 'written'], 'how the order of joins is found'),
   clusterTimeout: count(1, 86400, 20, 'seconds of silence after which a rank counts as lost'),

@@ -57,7 +57,7 @@ Value Job::coordinate(const std::vector<int>& channels, Network* network) {
 
 Value::Fields Job::lead(const std::vector<int>& channels, Network* network) {
   JobFiles files(job_, layout_, nullptr, deviceNames_);
-  const Program program(job_, layout_, files, nullptr, ranks_.get());
+  const Program program(job_, layout_, memory_->buffer().heap(), files, nullptr, ranks_.get());
   if (job_.integer("processes") != channels.size() + 1) {
     throw invalidPlan("it has " + std::to_string(channels.size()) + " workers");
   }
@@ -89,7 +89,8 @@ void Job::work(uint32_t process, std::vector<File> files, FunctionHost* host) {
   runProcess(process, [&] {
     JobFiles own(job_, layout_, &files, deviceNames_);
     files.clear();
-    runFragments(Program(job_, layout_, own, host, ranks_.get()), process);
+    runFragments(Program(job_, layout_, memory_->buffer().heap(), own, host, ranks_.get()),
+                 process);
   });
   state_.workersDone().arrive();
 }
@@ -128,7 +129,7 @@ void Job::runFragments(const Program& program, uint32_t process) {
     if (binds) bindToProcessor(process);
     const uint32_t member = process - fragment.firstProcess;
     const Context context{buffer, daemons, state_.progress(), tuning, member, fragment.members};
-    state_.runThread(ThreadRole::kOperators, process, [&] { fragment.run(context); });
+    state_.runThread(ThreadRole::kOperators, process, [&] { program.run(fragment, context); });
     ++shared.stalledThreads;
   };
   std::vector<std::jthread> threads;

@@ -29,10 +29,11 @@ Factory measured(const Value& node, Factory make) {
 
 }  // namespace
 
-Program::Program(const Value& job, Layout& layout, JobFiles& files, FunctionHost* host,
+Program::Program(const Value& job, Layout& layout, Heap& heap, JobFiles& files, FunctionHost* host,
                  JobRanks* ranks)
     : processes_(job.integer("processes", 1, kMaxProcesses)),
       layout_(layout),
+      heap_(heap),
       files_(files),
       host_(host),
       ranks_(ranks) {
@@ -73,6 +74,22 @@ void Program::addFragment(const Value& placement, uint32_t members,
 JobRanks& Program::ranks() const {
   if (!ranks_) throw invalidPlan("it crosses machines, but the job has no cluster");
   return *ranks_;
+}
+
+std::shared_ptr<const MappedInputs> Program::map(std::shared_ptr<const ScanPlan> inputs) {
+  if (std::exchange(asksForMapping_, true)) throw invalidPlan("only one scan can be mapped");
+  mapped_ = MappedInputs::make(heap_, layout_.one<MappedInputs::Shared>(), std::move(inputs));
+  return mapped_;
+}
+
+void Program::run(const Fragment& fragment, const Context& context) const {
+  try {
+    fragment.run(context);
+  } catch (const Error&) {
+    if (mapped_) mapped_->check();
+    throw;
+  }
+  if (mapped_) mapped_->check();
 }
 
 Value::Fields Program::results(BufferManager& buffer) const {

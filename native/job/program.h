@@ -14,6 +14,7 @@
 #include "job/value.h"
 #include "operator/bit_filter.h"
 #include "operator/call/function_host.h"
+#include "operator/scan/mapped_inputs.h"
 
 namespace volcano {
 
@@ -39,10 +40,12 @@ std::shared_ptr<const T> keep(T value) {
 class Program {
  public:
   // `host` is null in the calling process, which runs no functions, and `ranks` on one machine.
-  Program(const Value& job, Layout& layout, JobFiles& files, FunctionHost* host,
+  Program(const Value& job, Layout& layout, Heap& heap, JobFiles& files, FunctionHost* host,
           JobRanks* ranks = nullptr);
 
   const std::vector<Fragment>& fragments() const { return fragments_; }
+  // Runs one of them. A mapped input that has changed explains any other error.
+  void run(const Fragment& fragment, const Context& context) const;
   // What operators have found out, once every fragment has ended.
   Value::Fields results(BufferManager& buffer) const;
 
@@ -51,6 +54,8 @@ class Program {
   Layout& layout() { return layout_; }
   JobFiles& files() { return files_; }
   JobRanks& ranks() const;
+  // Null if they cannot be mapped.
+  std::shared_ptr<const MappedInputs> map(std::shared_ptr<const ScanPlan> inputs);
   // The node is an exchange, whose producers are kept apart.
   Factory<std::unique_ptr<Streams>> exchangedStreams(const Value& node, uint32_t members);
   // Places at which threads wait for one another, as exchanges are, that have been decoded so far.
@@ -98,12 +103,15 @@ class Program {
 
   uint32_t processes_;
   Layout& layout_;
+  Heap& heap_;
   JobFiles& files_;
   FunctionHost* host_;
   JobRanks* ranks_;
   // Of the fragment that is being decoded.
   Needs needs_;
   size_t meetings_ = 0;
+  bool asksForMapping_ = false;
+  std::shared_ptr<const MappedInputs> mapped_;
   std::map<uint64_t, Int128*> divisorTotals_;
   std::map<uint64_t, BitFilterPlan> bitFilters_;
   std::vector<Fragment> fragments_;

@@ -1,6 +1,8 @@
 // What the planner needs to know about an open file.
 #pragma once
 
+#include <unistd.h>
+
 #include <cstdint>
 #include <string>
 
@@ -17,6 +19,11 @@ struct FileFacts {
 };
 
 FileFacts inspect(const File& file);
+
+// The kernel caches by its own page size, and no page may be written both through and past it.
+inline uint64_t cachePageBytes() {
+  return static_cast<uint64_t>(sysconf(_SC_PAGESIZE));
+}
 
 // Differs once the file has been replaced, resized or written.
 std::string versionOf(const File& file);

@@ -71,8 +71,9 @@ std::vector<uint64_t> Heap::claimPages(Range range) {
   // Others are populating all that it needs. Rather than only wait, it prepares the next page.
   if (claimed.empty() && shared_.residentPages < residentLimit()) {
     uint64_t page = divideUp(range.end(), kHugePageBytes);
-    while (page < pages_.size() && pages_[page] == kClaimed) ++page;
-    if (page < pages_.size() && pages_[page] == kAbsent) claimed.push_back(page);
+    const uint64_t end = pages_.size() - shared_.withheld / kHugePageBytes;
+    while (page < end && pages_[page] == kClaimed) ++page;
+    if (page < end && pages_[page] == kAbsent) claimed.push_back(page);
   }
   for (const uint64_t page : claimed) pages_[page] = kClaimed;
   shared_.residentPages += claimed.size();
@@ -93,6 +94,13 @@ void Heap::give(const Block& block) {
   if (wasOver) releaseSurplus();
 }
 
+std::optional<uint64_t> Heap::withhold(uint64_t bytes) {
+  const uint64_t neededBytes = std::max(shared_.reached, config_.rangeBytes / 2);
+  if (bytes > config_.rangeBytes - neededBytes) return std::nullopt;
+  shared_.withheld = std::max(shared_.withheld, bytes);
+  return config_.rangeBytes - bytes;
+}
+
 uint64_t Heap::usedBytes() const {
   const Guard guard(shared_.lock, Wait::kAllocator);
   return shared_.usedBytes;
@@ -105,13 +113,13 @@ uint64_t Heap::takePeakBytes() {
 uint64_t Heap::takeRange(uint64_t bytes) {
   for (;;) {
     if (const std::optional<uint64_t> start = free_.take(bytes)) return *start;
-    if (shared_.reached == config_.rangeBytes) {
+    const uint64_t left = config_.rangeBytes - shared_.withheld - shared_.reached;
+    if (left == 0) {
       throw Error(ErrorCode::kOutOfMemory, "cannot hold " + std::to_string(bytes) +
                                                " more bytes in memory; raise the budget with -S");
     }
     // Opened a step at a time, so that releaseSurplus never walks pages that were never used.
-    const uint64_t step =
-        std::min(roundUp(bytes, kHugePageBytes), config_.rangeBytes - shared_.reached);
+    const uint64_t step = std::min(roundUp(bytes, kHugePageBytes), left);
     free_.give({shared_.reached, step});
     shared_.reached += step;
   }

@@ -44,6 +44,9 @@ class Heap {
   // Whole pages. Nothing if they would pass the budget, unless the caller insists.
   std::optional<Block> take(uint64_t bytes, bool insist);
   void give(const Block& block);
+  // Keeps at least so many huge pages' worth at the end of the range out of use, for good, and
+  // returns where they start. Nothing if it cannot spare them. No other process may be at work.
+  std::optional<uint64_t> withhold(uint64_t bytes);
 
   uint64_t usedBytes() const;
   // The most that was in use since the last call. It takes no lock, for a dead process may hold it.
@@ -59,6 +62,7 @@ class Heap {
     uint64_t peakBytes;
     // Nothing beyond has ever been handed out.
     uint64_t reached;
+    uint64_t withheld;
     uint64_t residentPages;
     uint64_t freeRanges;
     uint32_t freeNumber;

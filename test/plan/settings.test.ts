@@ -27,6 +27,7 @@ const extremes = {
   traceEvents: [1],
   directIo: ['off'],
   hugePages: ['off'],
+  mapInput: ['on', 'off'],
   optimizer: ['off'],
   joinOrder: ['written'],
   clusterTimeout: [1],

@@ -21,12 +21,13 @@ IteratorFactory scan(Program& program, const Value& node, uint32_t members) {
   if (mode != kStream && plan->format.isFramed()) {
     throw invalidPlan("framed records can be read only as a stream");
   }
-  return [mode, claimed, plan](const Context& context) {
+  const auto mapped = mode != kStream && node.flag("isMapped") ? program.map(plan) : nullptr;
+  return [mode, claimed, plan, mapped](const Context& context) {
     std::unique_ptr<Pieces> pieces;
     if (mode == kStream) {
       pieces = std::make_unique<StreamPieces>(context, *plan);
     } else {
-      pieces = std::make_unique<FilePieces>(context, *plan, claimed);
+      pieces = std::make_unique<FilePieces>(context, *plan, claimed, mapped.get());
     }
     return std::make_unique<Scan>(context, plan->format, std::move(pieces));
   };

@@ -18,8 +18,11 @@ FileWindows::Margins marginsOf(const RecordFormat& format) {
 
 }  // namespace
 
-FilePieces::FilePieces(const Context& context, const ScanPlan& plan, std::atomic<uint64_t>* claimed)
-    : plan_(plan),
+FilePieces::FilePieces(const Context& context, const ScanPlan& plan, std::atomic<uint64_t>* claimed,
+                       const MappedInputs* mapped)
+    : buffer_(context.buffer),
+      plan_(plan),
+      mapped_(mapped),
       pieceBytes_(pieceBytesOf(plan.format, context.tuning.clusterBytes)),
       windows_(context, plan.inputs, pieceBytes_, marginsOf(plan.format), claimed) {
   for (const Input& input : plan.inputs) plan.format.checkSize(input.name, input.end - input.start);
@@ -28,10 +31,17 @@ FilePieces::FilePieces(const Context& context, const ScanPlan& plan, std::atomic
 std::optional<Piece> FilePieces::next() {
   if (longLine_) return readLongLine();
   std::optional<Claim> claim = windows_.take();
+  if (!claim && mapped_) mapped_->prepareAll();
   if (!claim) return std::nullopt;
-  Window window = windows_.read(*claim, windows_.reach(*claim));
+  Window window = read(*claim, windows_.reach(*claim));
   if (plan_.format.isLines()) return cutLines(std::move(*claim), std::move(window));
   return Piece{std::move(window.pin), window.bytes, sequenceOf(*claim)};
+}
+
+FilePieces::Window FilePieces::read(Claim& claim, Range range) {
+  if (!mapped_) return windows_.read(claim, range);
+  // Every record needs a cluster to pin, though these do not lie in theirs.
+  return {buffer_.fixVirtual(1), mapped_->read(*claim.input, range)};
 }
 
 Piece FilePieces::cutLines(Claim claim, Window window) {
@@ -68,13 +78,13 @@ Piece FilePieces::readLongLine() {
   for (bool found = false; !found && line.end() < claim.input->end;) {
     throwIfCancelled();
     const Window window =
-        windows_.read(claim, {line.end(), std::min(pieceBytes_, claim.input->end - line.end())});
+        read(claim, {line.end(), std::min(pieceBytes_, claim.input->end - line.end())});
     const size_t at = window.bytes.find(plan_.format.terminator);
     found = at != std::string_view::npos;
     line.bytes += found ? at + 1 : window.bytes.size();
     if (line.bytes > kMaxRecordBytes) throw lineTooLong(claim.input->name, line.start);
   }
-  Window window = windows_.read(claim, line);
+  Window window = read(claim, line);
   return {std::move(window.pin), window.bytes, sequenceOf(claim)};
 }
 

@@ -54,7 +54,7 @@ struct ScanPlan {
 
 struct Piece {
   Pin pin;
-  // Within the pinned cluster; may be empty.
+  // Within the pinned cluster, unless the input is mapped; may be empty.
   std::string_view records;
   // The piece's batches are numbered from here, or on from the last piece's if that is higher.
   uint64_t sequence;

@@ -1,13 +1,12 @@
 // The ways in which the blocks that a group's members fill reach their one output.
 #pragma once
 
-#include <unistd.h>
-
 #include <numeric>
 #include <span>
 #include <string_view>
 
 #include "operator/iterator.h"
+#include "os/inspect.h"
 #include "sync/layout.h"
 #include "sync/signal.h"
 
@@ -23,11 +22,6 @@ struct Output {
   // For a file that several machines share. Given this one's bytes, it returns those before them.
   std::function<uint64_t(const Context&, uint64_t)> place;
 };
-
-// The kernel caches by its own page size, and no page may be written both through and past it.
-inline uint64_t cachePageBytes() {
-  return static_cast<uint64_t>(sysconf(_SC_PAGESIZE));
-}
 
 struct SharedOutput {
   struct Placing {
