@@ -1,4 +1,5 @@
 // From the slot of a row to the value that a program sees.
+import { VolcanoError } from '../addon/error.js';
 import { type DataType, decimalOf } from '../plan/types.js';
 
 export const frameBytes = 4;
@@ -19,6 +20,11 @@ function isAscii(view: DataView, start: number, end: number): boolean {
   if (length < 4) return length === 0 || ((bits >>> (32 - 8 * length)) & 0x808080) === 0;
   for (let at = start; at < end - 4; at += 4) bits |= view.getInt32(at, true);
   return (bits & (0x80808080 | 0)) === 0;
+}
+
+/** A stored row that no operator reads comes here as it lay on its device. */
+function refuseRow(): never {
+  throw new VolcanoError('DAMAGED', 'a stored row does not fit the columns of its table');
 }
 
 /** Steps through framed rows. The texts of a row are read in order. */
@@ -51,6 +57,7 @@ export class RowCursor {
     this.row = this.#next + frameBytes;
     this.#next = this.row + this.view.getInt32(this.#next, true);
     this.textEnd = this.row + this.#fixedBytes;
+    if (this.textEnd > this.#next) refuseRow();
     return true;
   }
 
@@ -60,6 +67,7 @@ export class RowCursor {
     if (end < 0) return false;
     this.textStart = this.textEnd;
     this.textEnd = this.row + end;
+    if (this.textEnd < this.textStart || this.textEnd > this.#next) refuseRow();
     return true;
   }
 

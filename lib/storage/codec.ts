@@ -1,5 +1,5 @@
 // The keys and payloads of an index as bytes whose order is that of the values.
-import { invalidArgument } from '../addon/error.js';
+import { invalidArgument, VolcanoError } from '../addon/error.js';
 
 interface Scalars {
   bytes: Uint8Array;
@@ -63,6 +63,10 @@ function mismatch(expected: string, value: unknown): Error {
   return invalidArgument(`expected ${expected} for this index, not ${shown}`);
 }
 
+function misfit(): Error {
+  return new VolcanoError('DAMAGED', 'an entry of this index does not fit its types');
+}
+
 const scratch = new DataView(new ArrayBuffer(8));
 
 const scalars: Record<keyof Scalars, Codec> = {
@@ -95,7 +99,8 @@ const scalars: Record<keyof Scalars, Codec> = {
       view.setInt32(start, ~view.getInt32(start));
       view.setInt32(start + 4, ~view.getInt32(start + 4));
     },
-    read(from, start) {
+    read(from, start, end) {
+      if (end - start !== 8) throw misfit();
       const negative = ~from.readInt32BE(start) >> 31;
       scratch.setInt32(0, from.readInt32BE(start) ^ (negative | 0x80000000));
       scratch.setInt32(4, from.readInt32BE(start + 4) ^ negative);
@@ -111,7 +116,10 @@ const scalars: Record<keyof Scalars, Codec> = {
       to.view.setBigInt64(start, value);
       to.view.setUint8(start, to.view.getUint8(start) ^ 0x80);
     },
-    read: (from, start) => from.readBigUInt64BE(start) - (1n << 63n),
+    read(from, start, end) {
+      if (end - start !== 8) throw misfit();
+      return from.readBigUInt64BE(start) - (1n << 63n);
+    },
   },
 };
 
@@ -131,8 +139,14 @@ function writeDelimited(to: Packer, codec: Codec, value: unknown): void {
   to.view.setUint16(end, 0);
 }
 
-function readDelimited(from: Buffer, codec: Codec, start: number): [unknown, number] {
+function readDelimited(
+  from: Buffer,
+  codec: Codec,
+  start: number,
+  limit: number,
+): [unknown, number] {
   const end = from.indexOf('\0\0', start, 'latin1');
+  if (end < 0 || end + 2 > limit) throw misfit();
   let bytes = from.subarray(start, end);
   if (bytes.includes(0))
     bytes = Buffer.from(bytes.toString('latin1').replaceAll('\0\xff', '\0'), 'latin1');
@@ -149,12 +163,12 @@ function tuple(parts: readonly Codec[]): Codec {
         else writeDelimited(to, codec, value[at]);
       }
     },
-    read(from, start) {
+    read(from, start, limit) {
       let at = start;
       return parts.map((codec) => {
         const [value, end] = codec.bytes
-          ? [codec.read(from, at, at + codec.bytes), at + codec.bytes]
-          : readDelimited(from, codec, at);
+          ? [codec.read(from, at, Math.min(at + codec.bytes, limit)), at + codec.bytes]
+          : readDelimited(from, codec, at, limit);
         at = end;
         return value;
       });

@@ -21,6 +21,17 @@ const converted = (type: DataType, v: unknown) => roundTrip([{ name: 'v', type }
 
 afterEach(() => vi.unstubAllGlobals());
 
+test.each([
+  ['is shorter than its slots', 0, 3],
+  ['has a text that ends before it starts', 4, 0],
+  ['has a text that ends after it', 4, 9],
+])('a row that %s is damaged', (_, at, value) => {
+  const fields: Field[] = [{ name: 'b', type: 'bytes' }];
+  const bytes = Buffer.from(encode(fields, [{ b: Buffer.from('abcd') }]));
+  bytes.writeInt32LE(value, at);
+  expect(() => rowDecoder(fields)(bytes, 0, bytes.length)).toThrow('does not fit the columns');
+});
+
 describe.each(['allowed', 'forbidden'])('where generating code is %s', (generation) => {
   const setUp = () => {
     if (generation === 'allowed') return;
