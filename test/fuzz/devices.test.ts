@@ -16,6 +16,8 @@ const edges = [0, 1, 2, 31, 32, 255, 4095, 4096, 8192, 2 ** 22, 2 ** 31 - 1, 2 *
 /** Returns a function that makes a damaged copy of the image, and names the entry that it is in. */
 function forger(pristine: Buffer, roll: (limit: number) => number) {
   const { table, entries } = readContents(pristine);
+  // They lie in the order of their ids, which are random. The choices must go by the seed alone.
+  entries.sort((a, b) => (a.name < b.name ? -1 : 1));
   const pick = (items) => items[roll(items.length)];
   const filled = entries.filter(({ clusters }) => clusters.length > 0);
   const mutate = mutator(
@@ -47,10 +49,13 @@ function forger(pristine: Buffer, roll: (limit: number) => number) {
       page.writeUInt32LE(crc32(page.fill(0, 12, 16)), 12);
       page.copy(image, 4096);
     },
-    table: (image: Buffer) =>
-      edit(image, table[0], (cluster) =>
-        scribble(cluster, 24 + roll(24 + cluster.readUInt32LE(24))),
-      ),
+    table: (image: Buffer, entry) =>
+      edit(image, table[0], (cluster) => {
+        const name = placeOf(cluster, entry);
+        const attributes = name + 8 + entry.name.length;
+        const extents = attributes + 8 + cluster.readUInt32LE(attributes);
+        scribble(cluster, pick([24, name - 16, attributes, extents, extents + 8]) + roll(32));
+      }),
     facts: (image: Buffer, entry) =>
       edit(image, table[0], (cluster) =>
         scribble(cluster, placeOf(cluster, entry) - 56 + roll(40)),
