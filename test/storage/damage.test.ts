@@ -144,6 +144,21 @@ test('a device whose start another program has overwritten can only be read', as
   refuse(['gen', '1', `vol:${path}:f`], 'another program has written over it');
 });
 
+test('so can one on which two files claim the same space', async () => {
+  const path = damaged((image) => {
+    const cluster = bytesAt(image, table[0]);
+    const [{ position, stamp }] = clustersOf('lines');
+    const extent = cluster.indexOf(
+      Buffer.from(BigUint64Array.from([position, stamp], BigInt).buffer),
+    );
+    cluster.writeBigUInt64LE(BigInt(clustersOf('fixed')[0].position), extent);
+    cluster.writeUInt32LE(crc32(cluster.subarray(4)), 0);
+  });
+  expect((await Device.check(path)).damage.join()).toContain('has another owner');
+  refuse(['rm', `vol:${path}:lines`], 'some space has two owners');
+  expect(await readAll(path, 'fixed')).toEqual(sample.files.fixed);
+});
+
 test('nonsense under a correct checksum gives errors, not crashes', async () => {
   const path = memoryScratch()('device');
   const roll = dice('nonsense');

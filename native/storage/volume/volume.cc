@@ -11,6 +11,17 @@ void addAll(RangeSet& set, const std::vector<Range>& ranges) {
   for (const Range& range : ranges) require(set.add(range), "no space is freed twice");
 }
 
+// Otherwise a writer could overwrite what an entry holds. `check` says which space it is.
+bool hasOneOwnerEach(const Contents& contents, const std::vector<Range>& table) {
+  RangeSet seen = contents.free;
+  const auto claim = [&](Range range) { return seen.add(range); };
+  return std::ranges::all_of(table, claim) &&
+         std::ranges::all_of(contents.retired.ranges(), claim) &&
+         std::ranges::all_of(contents.entries, [&](const auto& item) {
+           return std::ranges::all_of(item.second.clusters.extents(), claim, &StoredExtent::range);
+         });
+}
+
 }  // namespace
 
 Volume::Volume(BufferManager& buffer, uint32_t deviceId, File file, bool writable)
@@ -36,6 +47,11 @@ Volume::Volume(BufferManager& buffer, uint32_t deviceId, File file, bool writabl
     if (!contents_.free.remove(link)) throw damage(name(), "the table of contents", "it overlaps");
   }
   if (!writable) return;
+  if (!hasOneOwnerEach(contents_, stored_.clusters)) {
+    throw damage(name(), "the table of contents",
+                 "some space has two owners, so the device is read-only; copy its files off, and "
+                 "format it again");
+  }
   // A writer that was killed may have left its last superblock unsynced, and what that commit
   // freed is about to be overwritten.
   device_->file().sync();
