@@ -2,15 +2,16 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { CUSTOMER_COLUMNS, ORDER_COLUMNS, writeCustomers, writeOrders } from '../data/orders.js';
+import { ORDER_COLUMNS, writeOrders } from '../data/orders.js';
 import { type Command, run } from '../harness/process.js';
 import { fastestOf, PROGRAM_ROUNDS, Race } from '../harness/programs.js';
 import { type Figure, formatCount, GB, MIB, speedAtLeast, timeAtMost } from '../harness/report.js';
 import { alternate } from '../harness/rounds.js';
 import type { Row, RowContext } from '../harness/suite.js';
 import { agreement, digestRows } from '../harness/text-checks.js';
-import { volcano } from '../harness/volcano.js';
 import { DUCKDB, duckdbCopy, duckdbCsv, POLARS, peerScript } from '../peers/commands.js';
+import { growth } from './growth.js';
+import { groupWork, joinWork, type Work, writeTables } from './work.js';
 
 const TARGETS = { join: 2, group: 1.5, predicate: 5, spilling: 2 };
 const IN_MEMORY_MIB = 2048;
@@ -42,57 +43,25 @@ export const ALGEBRA_ROWS: readonly Row[] = [
     name: 'join-spill',
     title: 'The join with a budget of a quarter of its hash table',
     diskBytes: 2 * GB,
-    measure: (context) => spilling(context, joinWork(context)),
+    measure: (context) => spilling(context, joinWork(context, writeTables(context))),
   },
   {
     name: 'group-spill',
     title: 'The grouping with a budget of a quarter of its hash table',
     diskBytes: GB,
-    measure: (context) => spilling(context, groupWork(context)),
+    measure: (context) => spilling(context, groupWork(context, writeOrders(context))),
+  },
+  {
+    name: 'growth',
+    title: 'Both at ten times the size, with the same budget',
+    diskBytes: 20 * GB,
+    peers: [DUCKDB],
+    measure: growth,
   },
 ];
 
-interface Work {
-  title: string;
-  race: Race;
-  command: (budgetMib: number) => Command;
-}
-
-function workOn({ folder }: RowContext, title: string, input: string, args: string[]): Work {
-  const race = new Race(folder, input, agreement(digestRows));
-  return {
-    title,
-    race,
-    command: (budgetMib) => volcano(...args, `-S${budgetMib}M`, '-T', folder, '-o', race.output),
-  };
-}
-
-function joinWork(context: RowContext): Work & { left: string; right: string } {
-  const [orders, customers] = [writeOrders(context), writeCustomers(context)];
-  const [left, right] = [orders.path, customers.path];
-  const title = `${formatCount(orders.rows)} rows joined to ${formatCount(customers.rows)}`;
-  return {
-    ...workOn(context, title, left, ['join', left, right, '--on', 'customer']),
-    left,
-    right,
-  };
-}
-
-function groupWork(context: RowContext): Work & { path: string } {
-  const { path, rows } = writeOrders(context);
-  const args = ['group', path, '--by', 'customer', '--agg', 'count', '--agg', 'sum:quantity'];
-  return { ...workOn(context, `${formatCount(rows)} rows grouped`, path, args), path };
-}
-
 async function againstJoins(context: RowContext): Promise<Figure[]> {
-  const { title, race, command, left, right } = joinWork(context);
-  const duckdb = (typed?: string[]): Command =>
-    duckdbCopy(
-      `SELECT * FROM ${duckdbCsv(left, ORDER_COLUMNS, typed)} AS orders
-       JOIN ${duckdbCsv(right, CUSTOMER_COLUMNS)} AS customers USING (customer)`,
-      race.output,
-      'any order',
-    );
+  const { title, race, command, duckdb, left, right } = joinWork(context, writeTables(context));
   const peer = await fastestOf([
     race.program('DuckDB with typed columns', duckdb()),
     race.program('DuckDB with text columns', duckdb(['customer'])),
@@ -111,14 +80,9 @@ async function againstJoins(context: RowContext): Promise<Figure[]> {
 }
 
 async function againstGrouping(context: RowContext): Promise<Figure[]> {
-  const { title, race, command, path } = groupWork(context);
-  const query = `SELECT customer, count(*) AS count, sum(quantity) AS sum_quantity
-                 FROM ${duckdbCsv(path, ORDER_COLUMNS)} GROUP BY customer`;
+  const { title, race, command, duckdb } = groupWork(context, writeOrders(context));
   const [theirs, ours] = await alternate(
-    [
-      race.program('DuckDB', duckdbCopy(query, race.output, 'any order')),
-      race.volcano('Volcano', command(IN_MEMORY_MIB), false),
-    ],
+    [race.program('DuckDB', duckdb()), race.volcano('Volcano', command(IN_MEMORY_MIB), false)],
     context.rounds,
   );
   return [speedAtLeast(`${title}, against DuckDB`, ours, theirs, TARGETS.group)];

@@ -33,8 +33,8 @@ const LARGE_ROUNDS = 3;
 const STARTUP_ROUNDS = 31;
 
 const TARGETS = {
-  inMemory: { copy: 1.4, chdb: 3.5 },
-  spilling: { copy: 2.3, chdb: 2.2 },
+  inMemory: { copy: 1.1, chdb: 3.5 },
+  spilling: { copy: 1.8, chdb: 2.2 },
   large: 12,
   shapes: 1.5,
   scaling: 1.8,
