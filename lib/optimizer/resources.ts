@@ -55,10 +55,13 @@ export function chooseTuning(resources: Resources, processes: number): Tuning {
   const { settings } = resources;
   // Disks gain little from larger requests, and a larger cluster falls out of the cache.
   const fitting = clamp(wholePages(resources.budgetBytes / processes / 48), 16 * KiB, MiB);
+  const clusterBytes = settings.clusterSize === 'auto' ? fitting : settings.clusterSize;
+  // A longer queue lets the work go on while the disk flushes its cache.
+  const hasRoom = resources.budgetBytes / processes >= 512 * Math.max(clusterBytes, MiB);
   return {
-    clusterBytes: settings.clusterSize === 'auto' ? fitting : settings.clusterSize,
+    clusterBytes,
     readAhead: settings.readAhead,
-    writeBehind: settings.writeBehind,
+    writeBehind: Math.min(settings.writeBehind * (hasRoom ? 4 : 1), 64),
     daemons: settings.daemons,
     unfixSlots: settings.unfix === 'record' ? 0 : settings.unfixSlots,
     alignment: Number(settings.alignment),

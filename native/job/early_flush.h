@@ -1,6 +1,6 @@
 // Flushes an output while it is being written. A disk with a cache of its own then empties that
-// beside the job's work, and not all of it afterwards. That pays only while the job is still
-// reading: a sort writes as fast as the disk takes it, and would wait for each flush.
+// beside the job's work, and not all of it afterwards. Writes may wait for each flush, which the
+// writers' queues must bridge.
 #pragma once
 
 #include <chrono>
@@ -35,18 +35,17 @@ class EarlyFlush {
 
  private:
   static constexpr uint64_t kStepBytes = 32 << 20;
-  static constexpr std::chrono::milliseconds kPause{30};
+  static constexpr std::chrono::milliseconds kPause{10};
 
   static void run(const File& file, const Progress& progress, const std::stop_token& stop) {
     std::mutex mutex;
     std::unique_lock lock(mutex);
     std::condition_variable_any alarm;
     for (uint64_t flushed = 0;;) {
-      const uint64_t read = progress.readBytes;
       if (alarm.wait_for(lock, stop, kPause, [&] { return stop.stop_requested(); })) return;
       // The spill would be flushed too, though it will have been freed by the end.
       if (progress.spilledBytes > 0) return;
-      if (progress.readBytes == read || progress.writtenBytes < flushed + kStepBytes) continue;
+      if (progress.writtenBytes < flushed + kStepBytes) continue;
       flushed = progress.writtenBytes;
       file.sync();
     }

@@ -94,6 +94,9 @@ void FileView::map(const File& file, uint64_t bytes, uint64_t offset) const {
 void FileView::prepare(uint64_t offset, uint64_t bytes) const {
   const uint64_t start = roundDown(offset, cachePageBytes());
   madvise(addresses_.data() + start, offset + bytes - start, kPopulateRead);
+  // A hypervisor has page tables too, and fills them faster in order than at random.
+  const volatile char* const memory = addresses_.data();
+  for (uint64_t at = start; at < offset + bytes; at += kPageBytes) static_cast<void>(memory[at]);
 }
 
 }  // namespace volcano

@@ -23,7 +23,7 @@ class FileView {
 
   // Puts the file's first `bytes` at this offset of whole pages.
   void map(const File& file, uint64_t bytes, uint64_t offset) const;
-  // Spares the reader a fault for every few pages. It is only a hint.
+  // Spares the reader a fault for every few pages. It reads them.
   void prepare(uint64_t offset, uint64_t bytes) const;
   bool isIntact() const { return !slot_->hasFaulted; }
 
