@@ -109,10 +109,11 @@ test('a column without a name is refused', async () => {
 
 test('a damaged physical plan runs, or is refused in words', deep, async () => {
   const executor = Engine.executorOf(await openEngine(options));
+  const path = scratch()('out');
   const jobs = [];
   for (const { node } of samples) {
     const planner = new QueryPlanner(node, { parameters: {}, format: 'jsonl', thorough: false });
-    const task = new PlanTask(planner, { path: '/dev/null' });
+    const task = new PlanTask(planner, { path, sync: false });
     jobs.push(JSON.parse(JSON.stringify((await executor.plan(task)).job)));
   }
   async function run(job) {
