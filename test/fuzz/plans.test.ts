@@ -109,7 +109,7 @@ test('a column without a name is refused', async () => {
 
 test('a damaged physical plan runs, or is refused in words', deep, async () => {
   const executor = Engine.executorOf(await openEngine(options));
-  const path = scratch()('out');
+  const path = file('out');
   const jobs = [];
   for (const { node } of samples) {
     const planner = new QueryPlanner(node, { parameters: {}, format: 'jsonl', thorough: false });
