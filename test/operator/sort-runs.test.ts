@@ -90,7 +90,7 @@ describe('a compress program', () => {
       .filter((pid) => existsSync(`/proc/${pid}`));
 
   test.each([
-    ['shrinks', 'exec gzip -1 "$@"', (ratio) => ratio < 0.8],
+    ['shrinks', 'exec gzip -1 "$@"', (ratio) => ratio > 0 && ratio < 0.7],
     ['expands', 'exec base64 "$@"', (ratio) => ratio > 1.3],
   ])('that %s the spill gets all of it, and is waited for', async (_, body, isExpected) => {
     const compressProgram = script(body);
@@ -99,9 +99,8 @@ describe('a compress program', () => {
       { compressProgram },
       { budgetBytes: 2 << 20, settings: { fanIn: 64 } },
     );
-    const plain = await sort(text, {}, { budgetBytes: 2 << 20, settings: { fanIn: 64 } });
     expectSameBytes(result.bytes, sortedLines(text));
-    expect(result.spilledBytes / plain.spilledBytes).toSatisfy(isExpected);
+    expect(result.spilledBytes / text.length).toSatisfy(isExpected);
     expect(survivors(compressProgram)).toEqual([]);
   });
 
