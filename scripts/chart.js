@@ -15,19 +15,19 @@ const bars = [
 const [width, left, right, top, pitch] = [720, 170, 190, 34, 28];
 
 const rows = readFileSync('docs/benchmarks.md', 'utf8').split('\n');
-const ratios = bars.map(([, , start]) => {
+const measured = bars.map(([work, peer, start]) => {
   const ratio = rows.find((row) => row.startsWith(`| ${start}`))?.match(/\| ([\d.]+)x as fast/);
   if (!ratio) throw new Error(`docs/benchmarks.md has no figure for '${start}'`);
-  return Number(ratio[1]);
+  return { work, peer, ratio: Number(ratio[1]) };
 });
-const unit = (width - left - right) / Math.max(...ratios);
+const unit = (width - left - right) / Math.max(...measured.map(({ ratio }) => ratio));
 const height = top + bars.length * pitch + 6;
 
-const shapes = bars.map(([work, peer], at) => {
-  const [y, length] = [top + at * pitch, Math.round(ratios[at] * unit)];
+const shapes = measured.map(({ work, peer, ratio }, at) => {
+  const [y, length] = [top + at * pitch, Math.round(ratio * unit)];
   return `<text x="${left - 10}" y="${y + 15}" text-anchor="end">${work}</text>
 <rect x="${left}" y="${y}" width="${length}" height="20" fill="#c2410c"/>
-<text x="${left + length + 8}" y="${y + 15}"><tspan font-weight="bold">${ratios[at].toFixed(1)}x</tspan> as fast as ${peer}</text>`;
+<text x="${left + length + 8}" y="${y + 15}"><tspan font-weight="bold">${ratio.toFixed(1)}x</tspan> as fast as ${peer}</text>`;
 });
 const even = Math.round(left + unit);
 writeFileSync(

@@ -66,7 +66,7 @@ async function tidy(queue) {
       file,
       '--',
       ...compilerFlags,
-      ...(isMpi(file) ? mpiFlags() : []),
+      ...(file.includes('mpi') ? mpiFlags() : []),
     ];
     await new Promise((resolve) => {
       execFile('clang-tidy-19', args, { maxBuffer: 1 << 28 }, (error, findings) => {

@@ -148,10 +148,10 @@ bool fails(const Call& call, size_t* count = nullptr) {
 }  // namespace
 
 #define HERE __builtin_return_address(0)
-#define REAL(name)                                                                       \
-  [] {                                                                                   \
-    static const auto real = reinterpret_cast<decltype(&name)>(dlsym(RTLD_NEXT, #name)); \
-    return real;                                                                         \
+#define REAL(name)                                                                         \
+  [] {                                                                                     \
+    static const auto real = reinterpret_cast<decltype(&(name))>(dlsym(RTLD_NEXT, #name)); \
+    return real;                                                                           \
   }()
 
 #pragma GCC visibility push(default)

@@ -45,6 +45,7 @@ class Team {
               [&] { body({buffer(), daemons, progress_, tuning, index, kThreads}, random); });
     };
     std::vector<std::jthread> threads;
+    threads.reserve(kThreads);
     for (uint32_t index = 0; index < kThreads; ++index) threads.emplace_back(member, index);
     threads.clear();
     if (failure_) std::rethrow_exception(failure_);

@@ -23,10 +23,10 @@ void Network::start(Transport& transport, uint64_t timeoutNanoseconds, Started s
     uint32_t ranks = 0;
     const char* const failure = transport.start(&rank, &ranks);
     if (failure) return tell(started, rank, ranks, failure);
-    wire_.emplace(transport, rank, ranks, timeoutNanoseconds,
-                  [&](Wire::News news, uint32_t from, std::string bytes) {
-                    tell(listener, news, from, std::move(bytes));
-                  });
+    wire_ = std::make_unique<Wire>(transport, rank, ranks, timeoutNanoseconds,
+                                   [&](Wire::News news, uint32_t from, std::string bytes) {
+                                     tell(listener, news, from, std::move(bytes));
+                                   });
     isRunning_ = true;
     tell(started, rank, ranks, failure);
     serve(transport);

@@ -5,7 +5,6 @@
 #include <atomic>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 
 #include "exchange/network/wire.h"
@@ -54,7 +53,8 @@ class Network : public std::enable_shared_from_this<Network> {
   template <typename Condition>
   void sleepUntil(Condition condition);
 
-  std::optional<Wire> wire_;
+  // Set before `isRunning_`.
+  std::unique_ptr<Wire> wire_;
   Signal changed_;
   // Guards the two below, and is held while a listener runs.
   std::mutex mutex_;

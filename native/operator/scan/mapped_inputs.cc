@@ -21,8 +21,8 @@ uint64_t roomFor(const ScanPlan& plan) {
 
 }  // namespace
 
-std::shared_ptr<const MappedInputs> MappedInputs::make(Heap& heap, Shared& shared,
-                                                       std::shared_ptr<const ScanPlan> plan) {
+std::shared_ptr<const MappedInputs> MappedInputs::make(
+    Heap& heap, Shared& shared, const std::shared_ptr<const ScanPlan>& plan) {
   if (std::exchange(shared.isDecided, true)) {
     return shared.offset == 0 ? nullptr : std::make_shared<MappedInputs>(heap, shared.offset, plan);
   }

@@ -22,7 +22,7 @@ class MappedInputs {
 
   // The calling process comes first, and decides for all. Null if it cannot map them.
   static std::shared_ptr<const MappedInputs> make(Heap& heap, Shared& shared,
-                                                  std::shared_ptr<const ScanPlan> plan);
+                                                  const std::shared_ptr<const ScanPlan>& plan);
   MappedInputs(Heap& heap, uint64_t offset, std::shared_ptr<const ScanPlan> plan);
 
   // The input is one of the plan's.
