@@ -91,7 +91,7 @@ describe('a compress program', () => {
 
   test.each([
     ['shrinks', 'exec gzip -1 "$@"', (ratio) => ratio > 0 && ratio < 0.7],
-    ['expands', 'exec base64 "$@"', (ratio) => ratio > 1.3],
+    ['expands', 'exec basenc --base16 "$@"', (ratio) => ratio > 1.3],
   ])('that %s the spill gets all of it, and is waited for', async (_, body, isExpected) => {
     const compressProgram = script(body);
     const result = await sort(
