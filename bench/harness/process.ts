@@ -17,6 +17,9 @@ export interface RunOptions {
   onLaunch?: (pid: number) => void;
 }
 
+/** Where it is set, every Node program, ours or a peer, spends most of its start-up reading them. */
+const WITHOUT_CERTIFICATES = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 const running = new Set<ChildProcess>();
 
 /** Rejects, quoting the command and its standard error, unless it exits with an accepted status. */
@@ -27,7 +30,8 @@ export function run(command: Command, options: RunOptions = {}): Promise<Outcome
   return new Promise((resolve, reject) => {
     const outcome = { seconds: 0, stdout: '', stderr: '' };
     const launchedMs = performance.now();
-    const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'] });
+    const env = program === 'npm' ? process.env : WITHOUT_CERTIFICATES;
+    const child = spawn(program, args, { env, stdio: ['ignore', 'pipe', 'pipe'] });
     running.add(child);
     for (const stream of ['stdout', 'stderr'] as const) {
       child[stream].setEncoding('utf8').on('data', (text: string) => {
