@@ -48,7 +48,11 @@ function generate<Code>(helpers: readonly unknown[], source: string): Code | und
   }
 }
 
-export function rowDecoder(fields: readonly Field[]): RowDecoder {
+/** Calls `visit` on each row of a range as it is decoded, so `visit` must leave the bytes alone. */
+export function rowVisitor(
+  fields: readonly Field[],
+  visit: (row: RowObject) => void,
+): (bytes: Buffer, start: number, end: number) => void {
   const { slots, fixedBytes } = layoutOf(fields);
   const columns = slots.map((slot) => ({ ...slot, read: readerOf(slot.type) }));
   const properties = slots.map(({ name, offset }, index) => {
@@ -56,23 +60,31 @@ export function rowDecoder(fields: readonly Field[]): RowDecoder {
     const key = name === '__proto__' ? '["__proto__"]' : JSON.stringify(name);
     return `${key}: f${index}(cursor, cursor.row + ${offset})`;
   });
-  const interpret = (cursor: RowCursor, rows: RowObject[]): void => {
+  const interpret = (cursor: RowCursor): void => {
     while (cursor.nextRow()) {
       const entries = columns.map(({ name, offset, read }) => [
         name,
         read(cursor, cursor.row + offset),
       ]);
-      rows.push(Object.fromEntries(entries));
+      visit(Object.fromEntries(entries));
     }
   };
-  const decode =
+  const visitAll =
     generate<typeof interpret>(
-      columns.map(({ read }) => read),
-      `(cursor, rows) => { while (cursor.nextRow()) rows.push({ ${properties} }); }`,
+      [...columns.map(({ read }) => read), visit],
+      `(cursor) => { while (cursor.nextRow()) f${slots.length}({ ${properties} }); }`,
     ) ?? interpret;
+  return (bytes, start, end) => visitAll(new RowCursor(bytes, start, end, fixedBytes));
+}
+
+export function rowDecoder(fields: readonly Field[]): RowDecoder {
+  let rows: RowObject[] = [];
+  const visitAll = rowVisitor(fields, (row) => {
+    rows[rows.length] = row;
+  });
   return (bytes, start, end) => {
-    const rows: RowObject[] = [];
-    decode(new RowCursor(bytes, start, end, fixedBytes), rows);
+    rows = [];
+    visitAll(bytes, start, end);
     return rows;
   };
 }

@@ -32,13 +32,16 @@ std::vector<char> nullRowOf(const RowLayout& layout) {
 
 RowJoiner::RowJoiner(const RowLayout& left, const RowLayout& right,
                      const std::vector<JoinedColumn>& columns)
-    : layout_(joinedTypes(left, right, columns)), nullRow_(nullRowOf(layout_)) {
+    : layout_(joinedTypes(left, right, columns)),
+      nullRow_(nullRowOf(layout_)),
+      keepsLeft_(columns.size() == left.slots().size()) {
   nullRow_.resize(nullRow_.size() + kLooseBytes);
   std::vector<uint64_t> leftUses(left.slots().size());
   std::vector<uint64_t> rightUses(right.slots().size());
   for (size_t at = 0; at < columns.size(); ++at) {
     const JoinedColumn& column = columns[at];
     const Slot& slot = layout_.slots()[at];
+    keepsLeft_ &= column.left == at;
     for (size_t present = 0; present < recipes_.size(); ++present) {
       if (column.left && (present & 1) != 0) {
         recipes_[present].add(kLeft, left.slots()[*column.left], slot.offset);

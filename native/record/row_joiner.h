@@ -23,6 +23,9 @@ class RowJoiner {
 
   const RowLayout& layout() const { return layout_; }
 
+  // Whether the row that it makes of any left row is that row.
+  bool keepsLeft() const { return keepsLeft_; }
+
   // The room that `join` needs for rows of these lengths together.
   uint64_t mostBytes(uint64_t inputBytes) const {
     return layout_.fixedBytes() + inputBytes * textCopies_ + kLooseBytes;
@@ -86,6 +89,7 @@ class RowJoiner {
 
   RowLayout layout_;
   std::vector<char> nullRow_;
+  bool keepsLeft_;
   // The most times that one text is repeated.
   uint64_t textCopies_ = 0;
   // By which rows are there.

@@ -3,7 +3,7 @@
 import { VolcanoError } from '../../addon/error.js';
 import { addon } from '../../addon/load.js';
 import type { JobFunction } from '../../plan/operators/calls.js';
-import { describeValue, type RowObject, rowDecoder, rowEncoder } from '../row-codec.js';
+import { describeValue, type RowObject, rowDecoder, rowEncoder, rowVisitor } from '../row-codec.js';
 import { comparison } from './comparison.js';
 import { type Loaded, loadFunction } from './load.js';
 
@@ -23,27 +23,28 @@ function misuse(message: string): VolcanoError {
 }
 
 function predicate(job: JobFunction, test: Loaded): Handler {
-  const decode = rowDecoder(job.argument);
   const verdicts = new Uint8Array(addon().constants.batchRecords);
   const keepsAll = job.role === 'apply';
-  return (_, { bytes, length }) => {
-    const rows = decode(bytes, 0, length);
-    for (let at = 0; at < rows.length; at++) {
-      const verdict = test(rows[at]);
-      if (typeof verdict === 'object' && verdict instanceof Promise) {
-        throw misuse(`${job.name} returned a promise, but must give its result at once`);
-      }
-      verdicts[at] = verdict || keepsAll ? 1 : 0;
+  let count = 0;
+  const judgeAll = rowVisitor(job.argument, (row) => {
+    const verdict = test(row);
+    if (typeof verdict === 'object' && verdict instanceof Promise) {
+      throw misuse(`${job.name} returned a promise, but must give its result at once`);
     }
-    return verdicts.subarray(0, rows.length);
+    verdicts[count++] = verdict || keepsAll ? 1 : 0;
+  });
+  return (_, { bytes, length }) => {
+    count = 0;
+    judgeAll(bytes, 0, length);
+    return verdicts.subarray(0, count);
   };
 }
 
 function transform(job: JobFunction, make: (row: RowObject) => unknown): Handler {
-  const decode = rowDecoder(job.argument);
   const answer = rowEncoder(job.answer, `the result of ${job.name}`);
+  const answerAll = rowVisitor(job.argument, (row) => answer.add(make(row)));
   return (_, { bytes, length }) => {
-    for (const row of decode(bytes, 0, length)) answer.add(make(row));
+    answerAll(bytes, 0, length);
     return answer.take();
   };
 }

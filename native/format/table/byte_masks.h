@@ -50,7 +50,7 @@ class ByteBlock {
   uint64_t present() const { return present_; }
   uint64_t lastBit() const { return present_ ^ present_ >> 1; }
 
-  uint64_t equalTo(char byte) const {
+  [[gnu::always_inline]] uint64_t equalTo(char byte) const {
     const auto sought = static_cast<signed char>(byte);
     return (topBits(parts_[0] == sought) | topBits(parts_[1] == sought) << 16 |
             topBits(parts_[2] == sought) << 32 | topBits(parts_[3] == sought) << 48) &

@@ -11,8 +11,14 @@ std::span<char> CallPlan::send(const char* memory, std::span<const Record> recor
     bytes += sizeof(uint32_t) + argument.mostBytes(record.length);
   char* const start = host->space(bytes);
   char* at = start + skipped;
-  for (const Record& record : records) {
-    const uint64_t length = argument.join(memory + record.offset, nullptr, at + sizeof(uint32_t));
+  const bool isWhole = argument.keepsLeft();
+  for (const Record record : records) {
+    uint64_t length = record.length;
+    if (isWhole) {
+      copyLoosely(at + sizeof(uint32_t), memory + record.offset, length);
+    } else {
+      length = argument.join(memory + record.offset, nullptr, at + sizeof(uint32_t));
+    }
     storeAs(at, static_cast<uint32_t>(length));
     at += sizeof(uint32_t) + length;
   }
