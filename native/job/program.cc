@@ -76,9 +76,9 @@ JobRanks& Program::ranks() const {
   return *ranks_;
 }
 
-std::shared_ptr<const MappedInputs> Program::map(std::shared_ptr<const ScanPlan> inputs) {
+std::shared_ptr<const MappedInputs> Program::map(const std::shared_ptr<const ScanPlan>& inputs) {
   if (std::exchange(asksForMapping_, true)) throw invalidPlan("only one scan can be mapped");
-  mapped_ = MappedInputs::make(heap_, layout_.one<MappedInputs::Shared>(), std::move(inputs));
+  mapped_ = MappedInputs::make(heap_, layout_.one<MappedInputs::Shared>(), inputs);
   return mapped_;
 }
 

@@ -55,7 +55,7 @@ class Program {
   JobFiles& files() { return files_; }
   JobRanks& ranks() const;
   // Null if they cannot be mapped.
-  std::shared_ptr<const MappedInputs> map(std::shared_ptr<const ScanPlan> inputs);
+  std::shared_ptr<const MappedInputs> map(const std::shared_ptr<const ScanPlan>& inputs);
   // The node is an exchange, whose producers are kept apart.
   Factory<std::unique_ptr<Streams>> exchangedStreams(const Value& node, uint32_t members);
   // Places at which threads wait for one another, as exchanges are, that have been decoded so far.
