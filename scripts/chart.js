@@ -12,7 +12,7 @@ const bars = [
   ['Join them to 1M rows', 'DuckDB', '10M rows joined to 1M'],
   ['Group them', 'DuckDB', '10M rows into 1.1M groups'],
 ];
-const [width, left, right, top, pitch] = [720, 170, 190, 34, 28];
+const [width, left, right, top, pitch] = [740, 190, 190, 34, 28];
 
 const rows = readFileSync('docs/benchmarks.md', 'utf8').split('\n');
 const measured = bars.map(([work, peer, start]) => {
